@@ -111,15 +111,19 @@ def read(
     ...     read(path).time
     array([0.0015, 0.004 ])
     """
-    options = Options(
-        columns, time_unit, residence_unit, velocity_unit, decimal, encoding, sheet, run
-    )
-    return load(path, channel, **vars(options)).bursts
+    units = {
+        "time_unit": time_unit,
+        "residence_unit": residence_unit,
+        "velocity_unit": velocity_unit,
+    }
+    form = {"columns": columns, "decimal": decimal, "encoding": encoding, "sheet": sheet}
+    return load(path, channel, run=run, **units, **form).bursts
 
 
 def load(path: str | os.PathLike[str], channel: int | str = 0, **options: Any) -> Measurement:
     """As `read`, with the position, the channels' names and the format."""
-    file, settings = Path(path).expanduser(), Options(**options)
+    file = Path(path).expanduser()
+    settings = Options(file.name, **options)
     if settings.decimal is not None:
         one_of("decimal", settings.decimal, Literal[".", ","])
     if settings.run is not None:
@@ -135,7 +139,7 @@ def load(path: str | os.PathLike[str], channel: int | str = 0, **options: Any) -
         with closing(_tables(file, settings)) as tables:
             runs = (run for table in tables for run in find_runs(table, channel, settings, mse))
             run = _choose_run(runs, settings.run)
-        bursts = run.bursts(file.name)
+        bursts = run.bursts(settings)
     except ValueError as error:
         kind = NotBurstData if isinstance(error, NotBurstData) else ValueError
         raise kind(f"{file.name}: {error}") from error.__cause__
@@ -185,7 +189,7 @@ def _choose_run(runs: Iterator[Run], index: int | None) -> Run:
     if not listing:
         raise ValueError("The file is empty. Export it again.")
     if index is not None:
-        raise ValueError(f"There is no run {index}; the last is {spelled(run=count - 1)}.")
+        raise ValueError(f"There is no run {index}. For the last, give {spelled(run=count - 1)}.")
     if problem:
         more = ["  ..."] * (count == _RUNS_LISTED)
         raise ask(f"{problem} Choose one.", "\n".join(listing + more), run=0)

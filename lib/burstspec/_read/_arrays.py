@@ -63,11 +63,6 @@ def _vectors(name: str, value: Any) -> Iterator[tuple[str, str, np.ndarray]]:
 
 def _table(kind: str, variables: dict[str, Any]) -> Table:
     found = [vector for name, value in variables.items() for vector in _vectors(name, value)]
-    if len(found) < 2 and not any(vector.dtype == object for *_, vector in found):
-        raise ValueError(
-            "There are no vectors of times and velocities. Save them as plain numeric arrays; "
-            "tables, cell arrays and other objects are not read."
-        )
     objects = "Python or MATLAB objects (pickled data is never loaded)"
     preview = "\n".join(
         f"  column {i}, {title}: "
@@ -75,7 +70,10 @@ def _table(kind: str, variables: dict[str, Any]) -> Table:
         for i, (title, _, vector) in enumerate(found[:20], 1)
     )
     if len(found) < 2:
-        raise ValueError(f"Save the times and velocities as plain numeric arrays.\n{preview}")
+        raise ValueError(
+            "There are no vectors of both time and velocity. Save them as plain numeric arrays: "
+            f"tables, cell arrays and other objects are not read.\n{preview}".rstrip()
+        )
 
     def rows(wanted: list[int], ends: Collection[int]) -> Rows:
         chosen = {found[i][0]: found[i][2] for i in wanted}

@@ -3,7 +3,6 @@
 import numbers
 import re
 import unicodedata
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -19,6 +18,7 @@ _LABELS = {
     "residence": r"(tt|(t )?(transit|residence|gate|dwell)( ?times?)?|burst ?duration) ?\d*",
     "velocity": r"[uvw] ?[xyz\d]?|lda ?\d|(vel|velocity|velocities|speed)( ?\d| [uvwxyz])?",
 }
+_STATISTIC = re.compile(r"(?<![a-z])(mean|rms)(?![a-z])", re.IGNORECASE)
 _GROUP = re.compile(r"\{\D*(\d+)\s*\}|(?<![a-z])ch(?:annel)?[. _]*(\d+)", re.IGNORECASE)
 
 
@@ -95,10 +95,12 @@ def find_channels(table: Table, options: Options) -> list[dict[str, Column]]:
         ]
     used = [c for c in columns if c.role != "-"]
     order = "".join(c.role[0] for c in used)
-    if "t" not in order and re.search(r"(?i)(\b|_)(mean|rms)(\b|_)", " ".join(table.names)):
+    statistics = {c.index for c in columns if _STATISTIC.search(c.label)}
+    raw = "t" in order and any(c.role == "velocity" and c.index not in statistics for c in used)
+    if statistics and not raw and options.columns is None:
         raise NotBurstData(
-            "This is a table of statistics, with no arrival times. Export the bursts themselves: "
-            "arrival time, transit time and velocity."
+            "This is a table of statistics, not of bursts. Export the arrival time, transit time "
+            "and velocity of each burst."
         )
     if "t" not in order or "v" not in order:
         lacking = "velocity" if "t" in order else "arrival time"
@@ -116,10 +118,9 @@ def find_channels(table: Table, options: Options) -> list[dict[str, Column]]:
         channels.append((own if len(own) == len(mates) else {}) | {"velocity": named})
     strays = [c.label for c in columns if c.role == "-" and c.unit in _TIMES]
     if strays and "r" not in order and options.columns is None:
-        warnings.warn(
+        options.warn(
             f"Reading without residence times. If the column {strays[0]!r} holds them, say so "
-            "with columns= in Python, or --columns on the command line.",
-            stacklevel=2,
+            "with columns= in Python, or --columns on the command line."
         )
     return channels
 
@@ -172,10 +173,9 @@ def divisors(channel: dict[str, Column], table: Table, options: Options) -> list
         if stated is not None and units[role] not in UNITS[role]:
             raise ValueError(f"{role}_unit={stated!r} is unknown; choose {', '.join(UNITS[role])}.")
         if column.unit in UNITS[role] and column.unit != units[role]:
-            warnings.warn(
+            options.warn(
                 f"The file gives {column.label} in {column.unit}; reading it in {units[role]}, "
-                f"as {role}_unit says.",
-                stacklevel=2,
+                f"as {role}_unit says."
             )
     if unknown := [role for role, unit in units.items() if unit not in UNITS[role]]:
         which = " or ".join(f"the {role} ({', '.join(UNITS[role])})" for role in unknown)
@@ -195,4 +195,5 @@ def _ask_columns(problem: str, table: Table, options: Options) -> ValueError:
     roles = {2: ["time", "velocity"], 3: roles[1:]}.get(width, roles)
     units = {} if any(describe(n).unit for n in table.names) else _example_units(roles, options)
     problem += " Say what each column holds: time, residence, velocity, or - if unused."
+    problem += " State the units too." if units else ""
     return ask(problem, table.preview, columns=",".join(roles), **units)

@@ -8,6 +8,7 @@ from ._columns import is_header, is_unit, stated_roles
 from ._table import Options, Position, ask
 
 HEAD_LINES = 300
+NEW_RUN = re.compile(r'(?i)[\s"]*(DXEX\s|[a-z]:[\\/]|\\\\\w)')  # or a Windows path
 _METRES = {"m": 1.0, "cm": 1e2, "mm": 1e3, "um": 1e6, "µm": 1e6}
 _LENGTH = rf"\s*([-+]?\d+(?:[.,]\d+)?) *({'|'.join(_METRES)})\b"
 _POSITION = re.compile(r'(?:^|[;\t"])' + r'"?[;\t]"?'.join([_LENGTH] * 3))
@@ -38,16 +39,16 @@ def find_separator(lines: list[str]) -> str | None:
 
 def find_layout(lines: list[str], first_line: int, options: Options) -> Layout:
     """The layout of the table that begins in `lines`, of which the first has this number."""
-    separator = find_separator(lines)
+    body = ["" if NEW_RUN.match(line) else line for line in lines]
+    separator = find_separator(body)
     if separator is None:
         raise ValueError(
             "There are no rows of two or more plain numbers, such as a time and a velocity. "
             "Export the bursts as a table, with units in the header only.\n"
             + _preview(lines, 0, first_line)
         )
-    rows = [split(line, separator) for line in lines]
-    titles = [split(re.sub(r"^\s*[#%]+ *", "", line), separator) for line in lines]
-    names, top, start = _find_names(rows, titles)
+    rows = [split(line, separator) for line in body]
+    names, top, start = _find_names(body, rows, separator)
     data = [row for row in rows[start:] if len(numbers_in(row)) > 1]
     widths = [filled(row) for row in data]
     usual = max(set(widths), key=widths.count, default=0)
@@ -73,13 +74,26 @@ def find_layout(lines: list[str], first_line: int, options: Options) -> Layout:
     return Layout(dialect, names, start, kind, position, preview)
 
 
-def _find_names(rows: list[list[str]], titles: list[list[str]]) -> tuple[list[str], int, int]:
+def _split_names(line: str, separator: str, width: int) -> list[str]:
+    line = re.sub(r"^\s*[#%]+ *", "", line)
+    names = split(line, separator)
+    if separator == " " and len(names) != width:
+        # Names of several words: cut after units, at wide gaps and at punctuation instead.
+        phrases = re.split(r"\s*[,;\t]\s*|(?<=[\])])\s+|\s{2,}", line.strip())
+        return phrases if len(phrases) == width else names
+    return names
+
+
+def _find_names(
+    lines: list[str], rows: list[list[str]], separator: str
+) -> tuple[list[str], int, int]:
     """The names, the index of their line, and that of the first line of data."""
     counts = [len(numbers_in(row)) for row in rows]
     first = next(i for i, count in enumerate(counts) if count > 1)
     # A line such as "Position, 10, 20, 30" may precede the names, but a row of numbers may not.
     end = next((i for i, row in enumerate(rows) if counts[i] > 1 and numbers_in(row[:1])), None)
-    headers = [i for i, row in enumerate(titles[:end]) if not counts[i] and is_header(row)]
+    titles = [_split_names(line, separator, len(rows[end or first])) for line in lines]
+    headers = [i for i, row in enumerate(titles[:end]) if not numbers_in(row) and is_header(row)]
     above = [i for i in range(first) if any(rows[i])]
 
     def holds_units(i: int) -> bool:

@@ -1,6 +1,5 @@
 """A table's numbers into runs of bursts: padding off, units converted, split at clock resets."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, pairwise
@@ -32,12 +31,13 @@ class Run:
             return "no bursts"
         return f"{len(time):,} bursts from {self.where(self.start)}, {time[0]:g} to {time[-1]:g} s"
 
-    def bursts(self, source: str) -> Bursts:
+    def bursts(self, options: Options) -> Bursts:
         residence = self.columns.get("residence")
         if residence is not None and len(residence) > 1 and not residence.any():
-            warnings.warn("Every residence time is zero; reading without them.", stacklevel=2)
+            options.warn("Every residence time is zero; reading without them.")
             residence = None
-        return Bursts(self.columns["time"], self.columns["velocity"], residence, source=source)
+        time, velocity = self.columns["time"], self.columns["velocity"]
+        return Bursts(time, velocity, residence, source=options.source)
 
 
 def find_runs(table: Table, channel: int | str, options: Options, mse: bool) -> Iterator[Run]:

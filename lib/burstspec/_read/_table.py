@@ -1,5 +1,6 @@
 """What every file format is reduced to, and how a refusal is worded."""
 
+import warnings
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,8 +21,9 @@ class NotBurstData(ValueError):
 
 @dataclass(frozen=True)
 class Options:
-    """The keyword arguments of `read`."""
+    """The keyword arguments of `read`, and the name of the file."""
 
+    source: str
     columns: str | Sequence[str] | None = None
     time_unit: str | None = None
     residence_unit: str | None = None
@@ -30,6 +32,9 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     run: int | None = None
+
+    def warn(self, message: str) -> None:
+        warnings.warn(f"{self.source}: {message}", stacklevel=2)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 import codecs
 import csv
 import re
-import warnings
 from array import array
 from collections.abc import Collection, Iterator, Sequence
 from functools import partial
@@ -15,19 +14,18 @@ import numpy as np
 from .._checks import Floats
 from ._cells import Dialect, filled, numbers_in, split
 from ._columns import is_header
-from ._layout import HEAD_LINES, excerpt, find_layout
+from ._layout import HEAD_LINES, NEW_RUN, excerpt, find_layout
 from ._table import Options, Rows, Table, check_size, spelled
 
 BLOCK_BYTES = 2**22
 _LONGEST_LINE = csv.field_size_limit()
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
-_NEW_RUN = re.compile(r'(?i)[\s"\ufeff]*(DXEX\s|[a-z]:[\\/]|\\\\\w)')
 
 
 def text_tables(path: Path, options: Options) -> Iterator[Table]:
     with path.open("rb") as file:
         start = file.read(2**16)
-        chunks = chain([start], iter(partial(file.read, BLOCK_BYTES), b""))
+        chunks: Iterator[bytes] = chain([start], iter(partial(file.read, BLOCK_BYTES), b""))
         encoding = _find_encoding(start, options.encoding)
         if encoding:
             chunks = _transcode(chunks, encoding)
@@ -43,6 +41,8 @@ def text_tables(path: Path, options: Options) -> Iterator[Table]:
 
 def _find_encoding(start: bytes, stated: str | None) -> str | None:
     """The encoding, or None for UTF-8 and the code pages, whose digits need no decoding."""
+    if start.startswith(codecs.BOM_UTF8):
+        return None
     for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         if start.startswith("\ufeff".encode(encoding)):
             return encoding
@@ -53,9 +53,9 @@ def _find_encoding(start: bytes, stated: str | None) -> str | None:
     return stated
 
 
-def _transcode(chunks: Iterator[bytes], encoding: str) -> "chain[bytes]":
+def _transcode(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
     # Undecodable bytes become a mark that no number contains, so they surface with their line.
-    return chain(text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
+    return (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
 
 
 def _decode(line: bytes) -> str:
@@ -136,8 +136,9 @@ class Text:
         def decimals(cell: str) -> int:
             return len(cell.partition(dialect.decimal)[2])
 
-        last = dialect.width - 1
         rows = [split(_decode(line), dialect.separator) for line in recent.splitlines()[1:]]
+        # Rows may have ended early for a while, after the end of a shorter channel.
+        last = min([dialect.width, *(len(row) for row in rows if any(row))]) - 1
         above = [row[last] for row in rows if len(row) > last]
         cut = len(cells) <= last
         if not cut and above and numbers_in(above) == above:
@@ -145,8 +146,7 @@ class Text:
             shorter = len(above) >= 10 and decimals(cells[last]) < min(map(decimals, above))
             cut = len(cells) == last + 1 and (shorter or not numbers_in(cells[last:]))
         if cut:
-            message = f"The last line, {self.line}, is cut off and was left out: {excerpt(text)}"
-            warnings.warn(message, stacklevel=2)
+            self.options.warn(f"Line {self.line} is cut off and was left out: {excerpt(text)}")
             self.buffer = b""
         return self.buffer
 
@@ -162,7 +162,7 @@ class Text:
                 try:
                     values.append(_row(cells, dialect, wanted, ends))
                 except ValueError as error:
-                    new_run = bool(_NEW_RUN.match(text)) or is_header(cells)
+                    new_run = bool(NEW_RUN.match(text)) or is_header(cells)
                     if new_run:
                         break
                     raise ValueError(
