@@ -11,11 +11,14 @@ from .._checks import Floats
 _SPACES = " \u00a0\u202f\u2009'’"  # what may stand between thousands, besides a point or a comma
 _DIGITS = rf"\d+[.,]?\d*|[.,]\d+|\d{{1,3}}(?:[.,{_SPACES}]\d{{3}})+(?:[.,]\d*)?"
 _NUMBER = re.compile(rf"[-+−]?(?:{_DIGITS})(?:[eE][-+−]?\d+)?")
+_COMMENT = re.compile(r"\s*[#%]+(\s|$)")  # "#N/A" is a broken cell, not a comment
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s+[\[(][^\])]*[\])])?')  # a unit stays with its name
 
 
 def split(line: str, separator: str) -> list[str]:
-    """The trimmed cells of a line. The separator " " stands for any run of white space."""
+    """The trimmed cells of a line; a comment has none. The separator " " is any white space."""
+    if _COMMENT.match(line):
+        return []
     if separator == " ":
         cells = _WORD.findall(line)
     elif '"' in line:
@@ -68,7 +71,7 @@ class Dialect:
         # Polars overlooks missing and surplus cells in the columns that it skips, and takes either
         # decimal mark. So first strip the block to its punctuation, which must repeat exactly.
         separator = self.separator.encode()
-        marks = separator + b'\t\r\n"' + self.other_mark.encode()
+        marks = separator + b'\t\r\n"#%' + self.other_mark.encode()
         skeleton = block.translate(None, bytes(set(range(256)) - set(marks)))
         line = skeleton[: skeleton.find(b"\n") + 1]
         count, ending = skeleton.count(b"\n"), line.lstrip(separator)

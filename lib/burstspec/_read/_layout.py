@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ._cells import Dialect, filled, numbers_in, split
-from ._columns import is_header, is_unit, stated_roles
+from ._columns import describe, is_header, is_unit, plain_unit, stated_roles
 from ._table import Options, Position, ask
 
 HEAD_LINES = 300
@@ -94,10 +94,11 @@ def _find_names(
     end = next((i for i, row in enumerate(rows) if counts[i] > 1 and numbers_in(row[:1])), None)
     titles = [_split_names(line, separator, len(rows[end or first])) for line in lines]
     headers = [i for i, row in enumerate(titles[:end]) if not numbers_in(row) and is_header(row)]
-    above = [i for i in range(first) if any(rows[i])]
+    above = [i for i in range(first) if any(titles[i])]
 
     def holds_units(i: int) -> bool:
-        return not counts[i] and any(map(is_unit, titles[i]))
+        dashes = set(titles[i]) - {""} == {"-"}
+        return not counts[i] and (dashes or any(map(is_unit, titles[i])))
 
     if headers:
         top = max((i for i in headers if i < first), default=headers[0])
@@ -119,9 +120,15 @@ def _find_names(
         return names, top, top + 1
     if len(titles[below]) < len(names):
         return names, top, below + 1  # it is unclear which unit is whose
-    units = (unit.strip("[]()") for unit in titles[below])
-    names = [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=False)]
-    return names, top, below + 1
+    return list(map(_with_unit, names, titles[below])), top, below + 1
+
+
+def _with_unit(name: str, unit: str) -> str:
+    own = describe(name)
+    if plain_unit(unit) in ("", "-", own.unit):
+        return name
+    # Two units that disagree make an unknown one, which the user is asked about.
+    return f"{own.label} [{own.unit + ' or ' if own.unit else ''}{plain_unit(unit)}]"
 
 
 def _find_decimal(rows: list[list[str]], separator: str, dantec: bool, preview: str) -> str:

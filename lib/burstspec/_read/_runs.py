@@ -103,8 +103,8 @@ def _as_mse(table: Table, options: Options) -> tuple[Table, Options]:
     time = us if clock == "us" else ms * 1000 + (us if clock == "ms+us" else 0)
     merged = Table(
         f"MSE miniLDV export (time from {clock})",
-        ["time [us]", "speed [m/s]"],
+        ["time [us]", "", "speed [m/s]"],
         table.preview,
-        lambda wanted, ends: ([(time, speed)[i] for i in wanted], where),
+        lambda wanted, ends: ([{0: time, 2: speed}[i] for i in wanted], where),
     )
     return merged, replace(options, time_unit=None)

@@ -166,7 +166,7 @@ class Text:
                     if new_run:
                         break
                     raise ValueError(
-                        f"{self.place.capitalize()} {self.line + count} {error}\n  {excerpt(text)}"
+                        f"{self.place.capitalize()} {self.line + count} {error} {excerpt(text)}"
                     ) from None
                 numbers.append(self.line + count)
             size, count = size + len(line), count + 1
