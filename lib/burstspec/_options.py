@@ -1,0 +1,20 @@
+"""What the user chooses for the analysis of a file. Imports nothing heavy, for `--help`."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Method = Literal["likelihood", "increment", "slotted", "direct", "hold"]
+Weights = Literal["residence", "interarrival", "none"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The report notebook has a parameter of each name. `reading` goes to `read`."""
+
+    channel: int | str = 0
+    method: Method = "likelihood"
+    weights: Weights | None = None
+    despike: bool = False
+    f_min: float | None = None
+    f_max: float | None = None
+    reading: dict[str, Any] = field(default_factory=dict)
