@@ -1,0 +1,115 @@
+"""Sums over the pairs i < j of a record, by slot of lag: Σ a_i b_j for each row of a and b.
+
+Both algorithms take the same arguments and give sums of the same meaning. `guard` moves times
+that lie on a boundary to one side of it, whichever way they were rounded.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import scipy.fft
+
+from ._checks import Floats
+from ._threads import checkpoint, kernel
+
+Record = tuple[Floats, Floats, Floats]  # time, a, b
+
+_PAIRS_A_CALL = 50_000_000  # between checks for an interrupt
+
+
+def all_pairs(
+    records: Iterable[Record], width: float, slots: int, guard: float, fuzzy: bool
+) -> Floats:
+    """Each pair goes to the slot of its own lag or, if `fuzzy`, to the two nearest."""
+    sums = None
+    for time, a, b in records:
+        if sums is None:
+            sums = np.zeros((len(a) // 2, slots + 1, 2))
+        position = time / width
+        partners = np.searchsorted(position, position + slots) - np.arange(len(time))
+        step = max(_PAIRS_A_CALL // int(partners.max()), 1)
+        for start in range(0, len(time), step):
+            for k in range(len(sums)):
+                checkpoint()
+                rows, stop = slice(2 * k, 2 * k + 2), min(start + step, len(time))
+                _add_pairs(position, a[rows], b[rows], start, stop, guard / width, fuzzy, sums[k])
+    assert sums is not None
+    return sums[:, :slots].transpose(0, 2, 1).reshape(-1, slots)
+
+
+def quantized(
+    records: Iterable[Record], width: float, slots: int, guard: float, record_length: float
+) -> Floats:
+    """Arrival times are rounded to slots, and the record is correlated with itself by FFT."""
+    size = scipy.fft.next_fast_len(math.ceil(record_length / width) + 1 + slots, real=True)
+    grid = None
+    for time, a, b in records:
+        if grid is None:
+            grid = np.zeros((len(a), size))
+            modes = np.empty((2, len(a), size // 2 + 1), complex)
+            cross, same_slot = np.zeros_like(modes[0]), np.zeros(len(a))
+        index = ((time + guard) / width + 0.5).astype(np.int64)
+        for side, values in enumerate((a,) if b is a else (a, b)):
+            _scatter(index, values, grid)
+            np.fft.rfft(grid, out=modes[side])
+            grid[:, index] = 0.0
+        _add_products(modes[0], modes[0 if b is a else 1], cross)
+        _add_same_slot(index, a, b, same_slot)
+    sums = np.fft.irfft(cross, size)[:, :slots].copy()
+    sums[:, 0] = same_slot  # which leaves out the self-products
+    return sums
+
+
+@kernel
+def _add_pairs(
+    position: Floats,
+    a: Floats,
+    b: Floats,
+    start: int,
+    stop: int,
+    guard: float,
+    fuzzy: bool,
+    sums: Floats,
+) -> None:
+    slots = len(sums) - 1
+    for i in range(start, stop):
+        origin = position[i] - (0.0 if fuzzy else 0.5 + guard)
+        a0, a1 = a[0, i], a[1, i]
+        for j in range(i + 1, len(position)):
+            lag = position[j] - origin
+            if lag >= slots:
+                break
+            slot, first, second = np.int64(lag), a0 * b[0, j], a1 * b[1, j]
+            sums[slot, 0] += first
+            sums[slot, 1] += second
+            if fuzzy:
+                share = lag - slot
+                sums[slot, 0] -= share * first
+                sums[slot, 1] -= share * second
+                sums[slot + 1, 0] += share * first
+                sums[slot + 1, 1] += share * second
+
+
+@kernel
+def _scatter(index: Any, values: Floats, grid: Floats) -> None:
+    for row in range(len(values)):
+        for i in range(len(index)):
+            grid[row, index[i]] += values[row, i]
+
+
+@kernel
+def _add_products(first: Any, second: Any, cross: Any) -> None:
+    for row in range(len(cross)):
+        for k in range(cross.shape[1]):
+            cross[row, k] += first[row, k].conjugate() * second[row, k]
+
+
+@kernel
+def _add_same_slot(index: Any, a: Floats, b: Floats, sums: Floats) -> None:
+    for row in range(len(a)):
+        earlier = 0.0
+        for j in range(1, len(index)):
+            earlier = earlier + a[row, j - 1] if index[j] == index[j - 1] else 0.0
+            sums[row] += earlier * b[row, j]
