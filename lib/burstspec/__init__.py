@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ._hold import sample_and_hold_spectrum
     from ._increment import increment_spectrum
     from ._likelihood import likelihood_spectrum
+    from ._likelihood.bound import cramer_rao_bound
     from ._many import process_files
     from ._noise_function import noise_function
     from ._read import read
@@ -32,6 +33,7 @@ _HOMES = {
     "Bursts": "_bursts",
     "Covariance": "_covariance",
     "Spectrum": "_spectrum",
+    "cramer_rao_bound": "_likelihood.bound",
     "despike": "_despike",
     "diagnose": "_diagnosis",
     "direct_spectrum": "_direct",
@@ -53,6 +55,7 @@ __all__ = [
     "Covariance",
     "Spectrum",
     "__version__",
+    "cramer_rao_bound",
     "despike",
     "diagnose",
     "direct_spectrum",

@@ -1,0 +1,127 @@
+"""The course of one fit: a first guess, rounds of fitting and refining, and the errors."""
+
+from typing import Any
+
+import numpy as np
+
+from .._checks import Floats
+from .._increment import from_increments
+from .._records import cut, standard_error
+from .._scales import Band, Defaults
+from .._series import Series
+from .._spectrum import Spectrum, log_frequencies
+from .._trust import assess, slot_ceiling
+from .blocks import SIZE
+from .fit import Fit, Point
+from .lags import LagGrid
+from .shape import Shape
+from .terms import BlockTerm, WhittleTerm
+
+_FIRST_FIT = 100_000  # bursts
+_ROUNDS = 8  # of excluding spikes and adding splines
+_MOST_DETAILS = 72
+
+
+def estimate(
+    series: Series,
+    band: Band,
+    defaults: Defaults,
+    exclude: bool,
+    iterations: int,
+    bar: Any,
+    workers: int | None,
+) -> Spectrum:
+    frequency = log_frequencies(*band)
+    if series.moments.variance == 0:
+        settings = _settings(series, band, np.zeros(2), True, 0)
+        return Spectrum(frequency, np.zeros((2, len(frequency))), 0.0, settings)
+    # The model covers more than the default band: power left out of it would bias the rest.
+    low, high = min(band[0], defaults.band[0]), 2 * max(band[1], defaults.band[1])
+    unweighted = Series(series.bursts, "none").without(series.excluded).moments
+    bias = abs(unweighted.mean - series.moments.mean) / series.moments.rms
+    shape = Shape(low, min(high, 0.5 / series.tick), series.rate, bias)
+    grid = LagGrid(series, shape.f_min, shape.f_max, SIZE)
+    records = cut(series, min(1 / low, series.duration / 8))
+
+    parameters = _first_guess(series, shape, workers)
+    whittle = WhittleTerm(series, records, workers)
+    if series.size > 2 * _FIRST_FIT:
+        some = BlockTerm(series, records, grid, _FIRST_FIT / series.size, workers)
+        first = Fit(shape, whittle, some, bar.update)
+        parameters, _ = first.maximise(parameters, series.size / _FIRST_FIT, iterations)
+    blocks = BlockTerm(series, records, grid, 1.0, workers)
+    for remaining in reversed(range(_ROUNDS)):
+        fit = Fit(shape, whittle, blocks, bar.update)
+        parameters, converged = fit.maximise(parameters, 0.1, iterations)
+        point = fit.at(parameters, by_group=True)
+        spikes = point.spikes if exclude else point.spikes[:0]
+        details = fit.missing_details(point)[: _MOST_DETAILS - len(shape.details)]
+        if not (remaining and (spikes.size or details)):
+            break
+        if spikes.size:
+            series = series.without(spikes)
+            whittle = WhittleTerm(series, records, workers)
+            blocks = BlockTerm(series, records, grid, 1.0, workers)
+        shape = shape.with_details(details)
+        parameters = np.pad(parameters, (0, len(details)))
+    return _result(series, fit, point, band, converged, grid)
+
+
+def _first_guess(series: Series, shape: Shape, workers: int | None) -> Floats:
+    """The increment spectrum where that is clear of zero, and a falling line beyond."""
+    rough = from_increments(series, (shape.f_min, shape.f_max / 2), 3.0, workers)
+    bands, variance = rough.log_average(per_decade=6), series.moments.variance
+    clear = bands.psd > 3 * bands.stderr
+    known = np.flatnonzero(clear & (np.roll(clear, 1) | np.roll(clear, -1)))
+    knots = np.array([k / n for n, k in shape.base]) * np.log(10)
+    log_f, log_psd = np.log([series.rate]), np.log([0.1 / series.rate])
+    if known.size:
+        log_f, log_psd = np.log(bands.frequency[known]), np.log(bands.psd[known] / variance)
+    fall = -2.0
+    if len(log_f) > 2:
+        fall = np.clip((log_psd[-1] - log_psd[-3]) / (log_f[-1] - log_f[-3]) - 1, -6, -2)
+    heights = np.interp(knots, log_f, log_psd) + fall * np.maximum(knots - log_f[-1], 0)
+    noise = rough.settings["noise_variance"] + rough.settings["noise_variance_stderr"]
+    return shape.start(np.log(max(noise / variance, 1e-7)), heights)
+
+
+def _result(
+    series: Series, fit: Fit, point: Point, band: Band, converged: bool, grid: LagGrid
+) -> Spectrum:
+    variance, shape = series.moments.variance, fit.shape
+    inverse = np.linalg.inv(fit.curvature(point.parameters, 256))
+    # The scatter of the groups' scores holds for any distribution; Fisher's matrix would not.
+    errors, prior = point.gradient[1:] @ inverse, fit.penalty @ inverse
+    per_decade = max([24] + [2 * n for n, _ in shape.details])
+    frequency = log_frequencies(*band, per_decade)
+    within = frequency[:, None] * 10 ** ((np.arange(8) - 3.5) / (8 * per_decade))
+    design = shape.design(within.ravel()).reshape(*within.shape, -1)
+    power = variance * np.exp(design @ point.parameters) * within / within.sum(axis=1)[:, None]
+    slopes = np.einsum("fq,fqp->pf", power, design)
+    noise = variance * np.exp(point.parameters[0]) * np.append(1.0, errors[:, 0])
+    # What was taken for noise may be flow that decorrelates before the shortest lags.
+    shortest = np.quantile(np.diff(series.bursts.time[:_FIRST_FIT]), 0.001)
+    return assess(
+        series,
+        frequency,
+        np.vstack([power.sum(axis=1), errors @ slopes]),
+        _settings(series, band, noise, converged, len(shape.base) + len(shape.details)),
+        bias=np.vstack([prior @ slopes, np.full(len(frequency), shortest * noise[0])]),
+        ceiling=slot_ceiling(grid.step) if converged else 0.0,
+    )
+
+
+def _settings(
+    series: Series, band: Band, noise: Floats, converged: bool, splines: int
+) -> dict[str, Any]:
+    # The moments on record are those of all the bursts, as for every other estimator.
+    return Series(series.bursts, series.weights).settings(
+        "likelihood",
+        f_min=band[0],
+        f_max=band[1],
+        noise_variance=float(noise[0]),
+        noise_variance_stderr=float(standard_error(noise)),
+        spikes_excluded=int(series.excluded.size),
+        splines=splines,
+        converged=converged,
+    )

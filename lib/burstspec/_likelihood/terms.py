@@ -1,0 +1,148 @@
+"""The two terms of the composite log-likelihood, for a velocity in standard deviations.
+
+Short blocks see the high frequencies. Whittle's likelihood of the slotted spectrum sees the low
+ones, and the peaks that are too narrow for a block. Each term gives its score by group of
+records, as a derivative by log S at its own frequencies.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import Floats, Integers
+from .._records import Records
+from .._series import Series
+from .._slotted import plain_slotted
+from .._spectrum import band_average
+from .._threads import checkpoint, thread_map
+from . import blocks
+from .blocks import Blocks
+from .lags import LagGrid
+
+_PIECE = 1 << 16
+_SPIKE = 10.0  # standard deviations from what the neighbours predict
+
+
+@dataclass(frozen=True)
+class Score:
+    """Row 0 is the derivative of `value`; further rows, if any, are its errors, as in a stack."""
+
+    value: float
+    by_log_psd: Floats
+    by_log_noise: Floats
+    spikes: Integers
+
+
+class WhittleTerm:
+    """Up to half the data rate, where the estimate scatters by S plus the sampling offset."""
+
+    def __init__(self, series: Series, records: Records, workers: int | None) -> None:
+        width = series.tick * math.ceil(0.25 / series.rate / series.tick - 1e-3)
+        pilot = plain_slotted(series, records, width, workers)
+        used = pilot.frequency <= max(min(series.rate / 2, 0.25 / width), pilot.frequency[0])
+        f = pilot.frequency[used]
+        stack = pilot._stack[:, used] / (series.moments.variance * np.sinc(f * width) ** 2)
+        self.frequency, self._stack, band = band_average(f, stack, 768)
+        self.resolution = float(f[0])
+        bins = np.diff(np.searchsorted(768 * np.log10(f) + 1e-9, band), append=len(f))
+        self._count = bins * self.resolution * series.duration
+        self._offset = 2 / series.rate
+
+    def score(self, psd: Floats) -> Score:
+        level, excess = psd + self._offset, self._stack.copy()
+        excess[0] -= psd
+        value = -np.sum(self._count * (np.log(level) + excess[0] / level))
+        rows = excess * (self._count * psd / level**2)
+        return Score(float(value), rows, np.zeros(len(rows)), np.empty(0, np.int64))
+
+    def information(self, psd: Floats, design: Floats) -> Floats:
+        rows = design * (np.sqrt(self._count) * psd / (psd + self._offset))[:, None]
+        return rows.T @ rows
+
+
+class BlockTerm:
+    """The blocks of every group or, for a quick first fit, the first `share` of each group."""
+
+    def __init__(
+        self, series: Series, records: Records, grid: LagGrid, share: float, workers: int | None
+    ) -> None:
+        self.frequency = grid.frequency
+        self._series, self._grid, self._workers = series, grid, workers
+        edges = [(records.edges[g.start], records.edges[g.stop]) for g in records.groups()]
+        self._bounds = [(int(a), int(a + math.ceil(share * (b - a)))) for a, b in edges]
+        self._sizes = np.array([b - a for a, b in self._bounds])
+        self._scale = series.size / self._sizes.sum()
+        self._samples: dict[int, tuple[Integers, Floats]] = {}
+        # Blocks are cut anew for every pass, unless they are few enough to keep.
+        self._kept: dict[int, Blocks] | None = {} if self._sizes.sum() <= 1 << 22 else None
+
+    def score(self, psd: Floats, noise: float, *, by_group: bool) -> Score:
+        """With `by_group`, also the errors and the spikes."""
+        table = self._grid.tables(psd[None], np.array([noise]))[0]
+        rows = np.zeros((1 + len(self._bounds), len(table)))
+
+        def add_group(g: int) -> tuple[float, list[int]]:
+            value, spikes = 0.0, []
+            for part in self._pieces(g):
+                residual = np.empty_like(part.velocity)
+                value += blocks.log_likelihood(
+                    part.ticks, part.velocity, len(part.index), table, rows[1 + g], residual
+                )
+                if by_group:
+                    spikes += _worst_of_blocks(part, np.abs(residual))
+            return value, spikes
+
+        results = thread_map(add_group, range(len(self._bounds)), self._workers)
+        rows[0] = rows.sum(axis=0)
+        if by_group:
+            rows[1:] -= np.outer(self._sizes / self._sizes.sum(), rows[0])
+            rows[1:] *= math.sqrt(len(self._sizes) / (len(self._sizes) - 1))
+        by_psd, by_noise = self._grid.gradients(self._scale * (rows if by_group else rows[:1]))
+        value = self._scale * sum(value for value, _ in results)
+        spikes = np.array([i for _, found in results for i in found], np.int64)
+        return Score(value, by_psd * psd, by_noise * noise, spikes)
+
+    def information(self, psd: Floats, noise: float, design: Floats, samples: int) -> Floats:
+        """Fisher's matrix from about `samples` blocks."""
+        sample, counts = self._sample(samples)
+        noises = np.zeros(1 + design.shape[1])
+        noises[:2] = noise
+        tables = self._grid.tables(np.vstack([psd, design.T * psd]), noises)
+        table, slopes = tables[0].copy(), tables[1:].T.copy()
+        parts = [slice(start, start + 32) for start in range(0, len(counts), 32)]
+        matrices = thread_map(
+            lambda part: blocks.information(sample[part], counts[part], table, slopes),
+            parts,
+            self._workers,
+        )
+        return np.sum(matrices, axis=0)
+
+    def _pieces(self, g: int) -> Iterator[Blocks]:
+        first, last = self._bounds[g]
+        for start in range(first, last, _PIECE):
+            checkpoint()
+            part = None if self._kept is None else self._kept.get(start)
+            if part is None:
+                part = blocks.cut_blocks(self._series, self._grid, start, min(start + _PIECE, last))
+            if self._kept is not None:
+                self._kept[start] = part
+            yield part
+
+    def _sample(self, size: int) -> tuple[Integers, Floats]:
+        if size not in self._samples:
+            pool = [next(self._pieces(g)) for g in range(len(self._bounds))]
+            ticks, counts = blocks.sample(np.vstack([part.ticks for part in pool]), size)
+            scale = self._series.size / sum(len(part.index) for part in pool)
+            self._samples[size] = ticks, counts * scale
+        return self._samples[size]
+
+
+def _worst_of_blocks(part: Blocks, residual: Floats) -> list[int]:
+    """The worst burst of each block that has a spike. A rough block raises the threshold."""
+    suspects = np.flatnonzero(residual.max(axis=1) > _SPIKE)
+    residual = residual[suspects]
+    roughness = np.quantile(residual, 0.75, axis=1) / 1.1503
+    found = residual.max(axis=1) > _SPIKE * roughness
+    return part.index[suspects[found] * blocks.SIZE + residual[found].argmax(axis=1)].tolist()
