@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
-from burstspec import Bursts, simulate
 from scipy.io import savemat
+
+from burstspec import Bursts, simulate
 
 HERE = Path(__file__).parent
 # Across a jet: y in mm, then the mean and rms velocity in m/s.

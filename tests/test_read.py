@@ -6,9 +6,10 @@ import sys
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
 from burstspec import _checks, _read, read
 from burstspec._read import NotBurstData, _text, load
-from numpy.testing import assert_allclose, assert_array_equal
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -3,9 +3,10 @@
 import numpy as np
 import openpyxl
 import pytest
-from burstspec import _checks, read
 from numpy.testing import assert_array_equal
 from scipy.io import savemat
+
+from burstspec import _checks, read
 
 pytestmark = pytest.mark.filterwarnings("error")
 

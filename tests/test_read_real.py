@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
+
 from burstspec import read
 from burstspec._read import NotBurstData, load
-from numpy.testing import assert_allclose
 
 pytestmark = pytest.mark.filterwarnings("error")
 

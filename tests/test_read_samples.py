@@ -4,8 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from burstspec._read import SUFFIXES, load
 from numpy.testing import assert_allclose, assert_array_equal
+
+from burstspec._read import SUFFIXES, load
 
 pytestmark = pytest.mark.filterwarnings("error")
 

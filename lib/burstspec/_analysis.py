@@ -1,0 +1,108 @@
+"""From one file to its spectrum and its row of a summary."""
+
+import hashlib
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import burstspec as bs
+
+from ._checks import one_of
+from ._despike import find_spikes
+from ._options import Method, Options
+from ._read import load
+from ._scales import Defaults
+from ._series import LEAST_BURSTS, Series
+from ._spectrum import Spectrum
+
+
+def checksum(path: str | os.PathLike[str]) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+class Analysis:
+    """Reads the file at once. Warnings are kept in `notes`, for whoever presents the results."""
+
+    def __init__(
+        self, path: str | os.PathLike[str], options: Options, workers: int | None, progress: bool
+    ) -> None:
+        one_of("method", options.method, Method)
+        self.path, self.options, self._workers, self._progress = (
+            Path(path),
+            options,
+            workers,
+            progress,
+        )
+        self.notes: list[str] = []
+        with self._noting():
+            self.measurement = load(path, options.channel, **options.reading)
+            self.bursts = self.measurement.bursts
+            if options.despike:
+                self.bursts = bs.despike(self.bursts)
+        self.series = Series(self.bursts, options.weights)
+        self.sha256 = checksum(path)
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        """By the chosen method, with the file's identity in its settings."""
+        spectrum = self.estimate(self.options.method)
+        if self.options.method != "likelihood" and (spikes := len(find_spikes(self.bursts))):
+            self.notes.append(f"{spikes} gross outliers are in this spectrum. Try --despike.")
+        identity = {"channel": self.measurement.channel, "sha256": self.sha256}
+        return spectrum._derived(spectrum.frequency, spectrum._stack, **identity)
+
+    def estimate(self, method: Method) -> Spectrum:
+        f_min, f_max = self.options.f_min, self.options.f_max
+        common: dict[str, Any] = {"weights": self.options.weights, "workers": self._workers}
+        length = f_min and 1 / f_min
+        with self._noting():
+            if method == "likelihood":
+                common["progress"] = None if self._progress else False
+                return bs.likelihood_spectrum(self.bursts, f_min=f_min, f_max=f_max, **common)
+            if method == "increment":
+                return bs.increment_spectrum(self.bursts, f_min=f_min, f_max=f_max, **common)
+            if method == "slotted":
+                width, lag = f_max and 0.5 / f_max, length and length / 2
+                return bs.slotted_spectrum(self.bursts, slot_width=width, max_lag=lag, **common)
+            if method == "direct":
+                return bs.direct_spectrum(self.bursts, record_length=length, f_max=f_max, **common)
+            return bs.sample_and_hold_spectrum(
+                self.bursts, record_length=length, f_max=f_max, workers=self._workers
+            )
+
+    def summary(self, spectrum: Spectrum | None) -> dict[str, Any]:
+        """Plain values, which survive JSON and pickling."""
+        series, position = self.series, self.measurement.position or (None, None, None)
+        time_scale = None
+        if series.size >= LEAST_BURSTS:
+            time_scale = Defaults(
+                series.without(find_spikes(self.bursts)), self._workers
+            ).time_scale
+        noise = None if spectrum is None else spectrum.settings.get("noise_variance")
+        return {
+            **dict(zip(("x_m", "y_m", "z_m"), position, strict=True)),
+            "channel": self.measurement.channel,
+            "bursts": series.size,
+            "rate_hz": series.rate,
+            "weights": series.weights,
+            "arithmetic_mean_m_s": float(self.bursts.velocity.mean()),
+            "mean_m_s": series.moments.mean,
+            "rms_m_s": series.moments.rms,
+            "integral_time_scale_s": time_scale,
+            "noise_rms_m_s": None if noise is None else noise**0.5,
+            "trusted_up_to_hz": None if spectrum is None else spectrum.trusted_up_to,
+        }
+
+    @contextmanager
+    def _noting(self) -> Iterator[None]:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            yield
+        ours = (UserWarning, RuntimeWarning)
+        texts = [str(w.message) for w in caught if issubclass(w.category, ours)]
+        self.notes = list(dict.fromkeys(self.notes + texts))

@@ -1,0 +1,142 @@
+"""The command line. Heavy imports wait until a command runs."""
+
+import ast
+import io
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+
+from ._options import Method, Options, Weights
+from ._version import __version__
+
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+_HERTZ = click.FloatRange(0, min_open=True)
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):  # a console that lacks µ must not end the run
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except (ValueError, OSError) as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(cls=_Commands, context_settings={"show_default": True, "max_content_width": 100})
+@click.version_option(__version__, prog_name="burstspec")
+def main() -> None:
+    """Power spectra from laser Doppler anemometer bursts."""
+
+
+def _file_options(command: Callable[..., None]) -> Callable[..., None]:
+    option = click.option
+    for decorate in reversed([
+        click.argument("files", nargs=-1, required=True, metavar="FILE..."),
+        option("--out", type=_FOLDER, default="results", help="Folder for the results."),
+        option("--method", type=click.Choice(get_args(Method)), default=Options.method,
+               help="The estimator."),
+        option("--channel", default="0", help="Velocity: its name, or its index from 0."),
+        option("--weights", type=click.Choice(get_args(Weights)),
+               help="Against velocity bias.  [default: residence if known, else none]"),
+        option("--despike", is_flag=True, help="Remove gross outliers first, and say how many."),
+        option("--f-min", type=_HERTZ, help="Lowest frequency in Hz.  [default: from the data]"),
+        option("--f-max", type=_HERTZ, help="Highest frequency in Hz.  [default: from the data]"),
+        option("--columns", help="Each column's role, such as -,time,residence,velocity."),
+        option("--time-unit", help="Unit of the arrival times, such as s or ms."),
+        option("--residence-unit", help="Unit of the residence times, such as us."),
+        option("--velocity-unit", help="Unit of the velocities, such as m/s."),
+        option("--decimal", help="The decimal mark, where it is ambiguous."),
+        option("--encoding", help="The text encoding, such as cp1252."),
+        option("--sheet", help="The sheet of a workbook."),
+        option("--run", type=int, help="Which run of a file that holds several, from 0."),
+        option("--workers", type=click.IntRange(1), help="Threads.  [default: the CPUs available]"),
+        option("--scheduler", metavar="ADDRESS", help="Run the files on this Dask cluster."),
+    ]):  # fmt: skip
+        command = decorate(command)
+    return command
+
+
+def _process(files: tuple[str, ...], out: Path, **options: Any) -> None:
+    from ._many import process_files
+
+    outcomes = process_files(files, out, **{k: v for k, v in options.items() if v is not None})
+    statuses = [outcome.status for outcome in outcomes]
+    if "failed" in statuses or "done" not in statuses:
+        counts = (f"{statuses.count(status)} {status}" for status in ("done", "skipped", "failed"))
+        raise click.ClickException(f"{', '.join(counts)}.")
+
+
+@main.command()
+@_file_options
+def spectrum(**options: Any) -> None:
+    """Write a CSV file and a plot for each file, folder or pattern."""
+    _process(**options)
+
+
+@main.command()
+@_file_options
+def report(**options: Any) -> None:
+    """Write an HTML report and its executed notebook for each file."""
+    _process(report=True, **options)
+
+
+@main.command()
+@click.argument("names", nargs=-1, metavar="[NAME]...")
+@click.option("--out", type=_FOLDER, default="figures", help="Folder for the figures.")
+@click.option("--pdf", is_flag=True, help="Write each figure as PDF too.")
+@click.option("--notebooks", type=_FOLDER, help="Run the notebooks in this folder instead.")
+@click.option("-p", "--parameter", "given", nargs=2, multiple=True, metavar="NAME VALUE",
+              help="Set a parameter of the chosen notebooks.")  # fmt: skip
+def figures(
+    names: tuple[str, ...],
+    out: Path,
+    pdf: bool,
+    notebooks: Path | None,
+    given: tuple[tuple[str, str], ...],
+) -> None:
+    """Execute the notebooks and write their figures, replacing those of the same names.
+
+    With NAMEs, run only the notebooks whose names contain one of them.
+    """
+    from tqdm import tqdm
+
+    from . import _notebooks
+
+    folder = (notebooks or _notebooks.home()).absolute()
+    available = _notebooks.sources(folder)
+    for name in names or [""]:
+        if not any(name in source.stem for source in available):
+            listed = ", ".join(source.stem for source in available) or "none"
+            raise ValueError(f"No notebook in {folder} matches {name!r}. There are: {listed}.")
+    chosen = [s for s in available if any(name in s.stem for name in names or [""])]
+    parameters = {name: _value(name, text) for name, text in given}
+    saving = {"figure_dir": str(out.absolute()), "pdf": pdf}
+    for source in (bar := tqdm(chosen, unit="notebook")):
+        bar.set_description(source.stem)
+        draws = saving.keys() <= _notebooks.parameter_names(source)
+        _notebooks.execute(source, (saving if draws else {}) | parameters)
+    click.echo(f"Ran {len(chosen)} of {len(available)} notebooks; the figures are in {out}.")
+
+
+def _value(name: str, text: str) -> Any:
+    if name.endswith("_file"):  # notebooks run in their own folder
+        return str(Path(text).absolute())
+    try:
+        return ast.literal_eval(text)
+    except (ValueError, SyntaxError):
+        return text
+
+
+@main.command()
+@click.argument("folder", type=_FOLDER)
+def workbook(folder: Path) -> None:
+    """Copy the notebooks and sample data into FOLDER, to explore and edit."""
+    from ._notebooks import copy_workbook
+
+    copy_workbook(folder)
+    click.echo(f'Copied. Open it with: jupyter lab "{folder}"')

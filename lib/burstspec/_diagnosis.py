@@ -1,0 +1,220 @@
+"""What is right and wrong with a record, in numbers and in plain words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ._bursts import Bursts
+from ._checks import Floats
+from ._despike import find_spikes
+from ._scales import DENSE_ENOUGH, Defaults
+from ._series import LEAST_BURSTS, Series
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_GAP = 50.0  # mean intervals
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One check's verdict; `concern` marks those that call for care or action."""
+
+    topic: str
+    concern: bool
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """The result of `diagnose`. Print it for the `findings`, and `plot` it for the evidence.
+
+    Attributes
+    ----------
+    rate : float
+        Bursts a second, long pauses aside.
+    dead_time : float
+        s; zero where the intervals show none.
+    clustering : float
+        Standard deviation of the intervals over their mean, gaps aside; 1 for Poisson arrivals.
+    gaps, repeats, spikes : int
+        Intervals of over 50 times the mean, bursts that look counted twice, and gross outliers.
+    velocity_bias : float
+        The arithmetic mean less the weighted one in m/s, spikes aside. The weights are the
+        residence times or else the intervals.
+    time_scale : float or None
+        The integral time scale in s, spikes aside; None where the bursts are too few.
+    """
+
+    rate: float
+    dead_time: float
+    clustering: float
+    gaps: int
+    repeats: int
+    spikes: int
+    velocity_bias: float
+    time_scale: float | None
+    _series: Series = field(repr=False)
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [*self._on_arrivals(), *self._on_velocities()]
+
+    def __str__(self) -> str:
+        return "\n".join(f"{'!' if f.concern else ' '} {f.topic}: {f.text}" for f in self.findings)
+
+    def plot(self) -> "Figure":
+        """Velocity and rate against time, intervals against Poisson, and residence times."""
+        from ._diagnosis_plot import plot_diagnosis
+
+        return plot_diagnosis(self._series)
+
+    def _on_arrivals(self) -> Iterator[Finding]:
+        series = self._series
+        text = f"{series.size:,} bursts in {series.span:.4g} s, {self.rate:,.4g} a second."
+        few = series.size < 2000
+        yield Finding("Data rate", few, text + " That is few for a spectrum." * few)
+
+        lost = self.dead_time * self.rate
+        text = "The shortest intervals show none."
+        if self.dead_time:
+            text = (
+                f"Intervals under about {1e6 * self.dead_time:.3g} µs are missing, which costs "
+                f"{100 * lost:.2g} % of the bursts. That puts a dip in an uncorrected spectrum; "
+                "the corrected estimators allow for it."
+            )
+        yield Finding("Dead time", lost > 0.1, text)
+
+        # A rate that follows the speed spreads the intervals by itself.
+        intensity = series.moments.rms / (np.hypot(series.moments.mean, series.moments.rms) or 1.0)
+        expected = np.sqrt(1 + 2 * intensity**2)
+        clustered = bool(self.clustering > expected + 0.1 + 3 / np.sqrt(series.size))
+        text = f"The intervals spread by {self.clustering:.2f} times their mean (Poisson: 1). "
+        text += (
+            "The bursts come in clusters, probably from uneven seeding. The corrected estimators "
+            "allow for that, unless the seeding follows the velocity."
+            if clustered
+            else "There is no sign of clusters."
+        )
+        yield Finding("Clustering", clustered, text)
+
+        longest = np.diff(series.bursts.time).max()
+        text = f"None; the longest interval is {longest:.3g} s."
+        if self.gaps:
+            text = (
+                f"{self.gaps} of over {_GAP:g} mean intervals, the longest {longest:.3g} s. Check "
+                "the seeding and the acquisition, and avoid sample and hold."
+            )
+        yield Finding("Gaps", self.gaps > 0, text)
+
+        text = "No sign of it."
+        if self.repeats:
+            text = (
+                f"{self.repeats:,} bursts ({100 * self.repeats / series.size:.2g} %) follow the "
+                "one before too closely to be another particle. Such pairs share their error, "
+                "which then passes for flow at high frequencies. Check the burst detector."
+            )
+        yield Finding("Counted twice", self.repeats > 0.005 * series.size, text)
+
+    def _on_velocities(self) -> Iterator[Finding]:
+        series = self._series
+        text = "None."
+        if self.spikes:
+            text = (
+                f"{self.spikes:,} gross outliers. They inflate the rms and every spectrum but the "
+                "likelihood's, which leaves them out. Remove them with --despike or despike()."
+            )
+        yield Finding("Spikes", self.spikes > 0, text)
+
+        density = None if self.time_scale is None else self.rate * self.time_scale
+        text = "There are too few bursts to measure the integral time scale."
+        if density is not None:
+            text = f"{density:.3g} bursts in an integral time scale of {self.time_scale:.3g} s."
+            if density < 1:
+                text += (
+                    " Neighbouring bursts are nearly independent: the rate is low for this flow, "
+                    "or noise makes up most of the variance."
+                )
+        yield Finding("Data density", density is None or density < 1, text)
+
+        share = abs(self.velocity_bias) / (series.moments.rms or 1.0)
+        shift = f"the mean by {-self.velocity_bias:+.3g} m/s, {100 * share:.0f} % of the rms."
+        if series.bursts.residence_time is None:
+            text = f"There are no residence times. Inter-arrival weights would move {shift} "
+            text += (
+                "The rate is high enough for them: use --weights interarrival."
+                if density is not None and density >= DENSE_ENOUGH
+                else f"The rate is too low for them, as they need {DENSE_ENOUGH:g} bursts in a "
+                "time scale. The bias is harmless if the rms is under a tenth of the mean."
+            )
+            biased = series.moments.rms > 0.1 * abs(series.moments.mean)
+            yield Finding("Velocity bias", biased, text)
+            return
+        yield Finding("Velocity bias", False, f"Residence-time weights move {shift}")
+        speed, residence = residence_by_speed(series)
+        if len(speed) > 2 and speed[-1] > 1.2 * speed[0]:
+            slope = np.polyfit(np.log(speed), np.log(residence), 1)[0]
+            odd = not -1.4 < slope < -0.5
+            text = f"They go as the speed to the power {slope:.2f}; −1 is ideal."
+            advice = " Other components or a capped gate time may set them: check the weights."
+            yield Finding("Residence times", odd, text + advice * odd)
+
+
+def diagnose(bursts: Bursts) -> Diagnosis:
+    """Check a record for what spoils spectra: dead time, clusters, gaps, repeats, spikes, bias."""
+    series = Series(bursts, None).without(find_spikes(bursts))
+    rate, intervals = series.rate, np.diff(bursts.time)
+    is_gap = intervals * rate > _GAP
+    ordinary = intervals[~is_gap]
+    weights = Series(bursts, "interarrival" if bursts.residence_time is None else "residence")
+    plain, weighted = (
+        s.without(series.excluded).moments for s in (Series(bursts, "none"), weights)
+    )
+    return Diagnosis(
+        rate=rate,
+        dead_time=_dead_time(ordinary, series),
+        clustering=float(ordinary.std() / (ordinary.mean() or 1.0)),
+        gaps=int(is_gap.sum()),
+        repeats=_repeats(intervals, series),
+        spikes=len(series.excluded),
+        velocity_bias=plain.mean - weighted.mean,
+        time_scale=Defaults(series, None).time_scale if len(bursts) >= LEAST_BURSTS else None,
+        _series=series,
+    )
+
+
+def residence_by_speed(series: Series) -> tuple[Floats, Floats]:
+    """Mean magnitude of the velocity and mean residence time, in up to ten equal classes."""
+    bursts, every = series.bursts, slice(None, None, series.size // 200_000 + 1)
+    assert bursts.residence_time is not None
+    speed, residence = np.abs(bursts.velocity[every]), bursts.residence_time[every]
+    classes = np.array_split(np.argsort(speed), np.clip(len(speed) // 50, 1, 10))
+    means = np.array([[speed[c].mean(), residence[c].mean()] for c in classes])
+    return tuple(means[(means > 0).all(axis=1)].T)
+
+
+def _dead_time(intervals: Floats, series: Series) -> float:
+    """Where the count of short intervals, extended as Poisson's law has it, would start."""
+    shares = np.array([0.02, 0.08])
+    (early, late), (a, b) = np.quantile(intervals, shares), -np.log1p(-shares)
+    start = early - (late - early) * a / (b - a)
+    scatter = (late - early) / np.sqrt(0.1 * len(intervals)) + series.tick
+    shortest = intervals.min()
+    improbable = (shortest - series.tick) * series.rate * len(intervals) > 10
+    return float(max(start * (start > 4 * scatter), shortest * improbable))
+
+
+def _repeats(intervals: Floats, series: Series) -> int:
+    """Overlapping bursts of like velocity or, if more, the excess of very short intervals."""
+    bursts = series.bursts
+    change = np.abs(np.diff(bursts.velocity))
+    twins = (intervals == 0) & (change == 0)
+    if bursts.residence_time is not None and series.tick < bursts.residence_time.mean():
+        twins |= (intervals < bursts.residence_time[:-1]) & (change < 0.5 * series.moments.rms)
+    short = max(0.02 / series.rate, 3 * series.tick)
+    first, next_five = np.histogram(intervals, [0, short, 6 * short])[0]
+    usual = next_five / 5
+    excess = first - usual if first > 1.5 * usual + 5 * np.sqrt(usual + 1) else 0
+    return int(max(twins.sum(), excess if short * series.rate < 0.05 else 0))

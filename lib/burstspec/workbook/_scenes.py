@@ -1,0 +1,145 @@
+"""The explorers' callbacks: plain functions from settings to a figure, with the truth drawn."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+import burstspec as bs
+
+from .._plot import BLUE, RED, STYLE
+from .._simulate import Simulation
+from .._spectrum import Spectrum
+
+_ESTIMATORS: dict[str, Callable[..., Spectrum]] = {
+    "sample and hold": bs.sample_and_hold_spectrum,
+    "direct": bs.direct_spectrum,
+    "slotted": bs.slotted_spectrum,
+    "local normalization": partial(bs.slotted_spectrum, normalization="local", window="variable"),
+    "increment": bs.increment_spectrum,
+    "likelihood": partial(bs.likelihood_spectrum, progress=False),
+}
+
+
+@matplotlib.rc_context(STYLE)
+def records(data_rate: float = 2000, record_length: float = 0.2, count: int = 20) -> Figure:
+    """The rate sets the offset, the count the scatter, and the length the lowest frequency."""
+    duration = record_length * count
+    flow = bs.simulate(
+        duration=duration, rate=data_rate, bandwidth=4e3, velocity_bias=False, volume=1e-8
+    )
+    spectrum = bs.direct_spectrum(
+        flow.bursts, record_length=record_length, f_max=3e3, correction="none", weights="none"
+    )
+    ax = _stage(flow, f"{len(flow.bursts):,} bursts", (1, 3e3), (1e-5, 0.3))
+    f = spectrum.frequency
+    ax.plot(f, spectrum.psd, color=BLUE, lw=0.7, label="direct, self-products kept")
+    level = bs.theory.offset(variance=flow.variance, rate=data_rate)
+    ax.plot(f, flow.true_psd(f) + level, "--", color=RED, label="truth + offset (Eq. 28)")
+    return _finish(ax)
+
+
+@matplotlib.rc_context(STYLE)
+def line(line_width: float = 1, data_rate: float = 500) -> Figure:
+    """One record of a spectral line, and the sampling noise around it."""
+    shape = partial(bs.theory.line, centre=100, width=line_width)
+    flow = bs.simulate(duration=2, rate=data_rate, spectrum=shape, bandwidth=2e3, volume=1e-8)
+    spectrum = bs.direct_spectrum(flow.bursts, record_length=2, f_max=400, correction="none")
+    ax = _stage(flow, "one record of 2 s", (1, 400), (1e-6, 10))
+    ax.plot(spectrum.frequency, spectrum.psd, color=BLUE, lw=0.7, label="direct")
+    ax.set_xscale("linear")
+    return _finish(ax)
+
+
+@matplotlib.rc_context(STYLE)
+def dead_time(dead_time_us: float = 50, volume_um: float = 40) -> Figure:
+    """The dip, from the processor's dead time and from the time that a particle takes to cross."""
+    flow = bs.simulate(
+        duration=15, bandwidth=6e3, dead_time=dead_time_us / 1e6, volume=volume_um / 1e6
+    )
+    ax = _stage(
+        flow, f"{len(flow.bursts) / 15:,.0f} of 4,500 bursts a second", (10, 2e4), (1e-5, 0.1)
+    )
+    estimate = partial(bs.direct_spectrum, flow.bursts, record_length=0.2, f_max=2e4)
+    estimate(correction="none").log_average().plot(ax, label="self-products kept", color=BLUE)
+    estimate().log_average().plot(ax, label="deconvolved", color=RED)
+    return _finish(ax)
+
+
+@matplotlib.rc_context(STYLE)
+def slots(slot_width_us: float = 500) -> Figure:
+    """Wide slots filter and alias; narrow ones only add frequencies that hold noise."""
+    flow = _reference()
+    spectrum = bs.slotted_spectrum(flow.bursts, slot_width=slot_width_us / 1e6, max_lag=0.05)
+    ax = _stage(flow, f"{spectrum.settings['bridged_slots']} slots bridged", (10, 2e4), (1e-6, 0.1))
+    spectrum.log_average().plot(ax, label="slotted", color=RED)
+    return _finish(ax)
+
+
+@matplotlib.rc_context(STYLE)
+def estimators(estimator: str = "likelihood") -> Figure:
+    """Every estimator on the same bursts."""
+    spectrum = _all_estimates()[estimator]
+    ax = _stage(
+        _reference(), f"trusted up to {spectrum.trusted_up_to:,.0f} Hz", (10, 2e4), (1e-9, 0.1)
+    )
+    spectrum.plot(ax, label=estimator, color=RED)
+    return _finish(ax)
+
+
+# Each scene, with the values that each of its arguments can take.
+SCENES: dict[str, tuple[Callable[..., Figure], dict[str, list[Any]]]] = {
+    "records": (
+        records,
+        {
+            "data_rate": [1000, 2000, 5000, 10000],
+            "record_length": [0.05, 0.1, 0.2, 0.5],
+            "count": [1, 2, 5, 10, 20, 40],
+        },
+    ),
+    "line": (
+        line,
+        {"line_width": [0.5, 1, 2, 5, 10, 20], "data_rate": [100, 200, 500, 2000, 10000]},
+    ),
+    "dead time": (
+        dead_time,
+        {"dead_time_us": [0, 10, 20, 50, 100, 200], "volume_um": [1, 40, 100, 200, 400, 800]},
+    ),
+    "slots": (slots, {"slot_width_us": [5, 10, 20, 50, 100, 200, 500, 1000, 2000]}),
+    "estimators": (estimators, {"estimator": list(_ESTIMATORS)}),
+}
+
+
+@cache
+def _reference() -> Simulation:
+    return bs.simulate(duration=15)
+
+
+@cache
+def _all_estimates() -> dict[str, Spectrum]:
+    return {name: f(_reference().bursts).log_average() for name, f in _ESTIMATORS.items()}
+
+
+def _stage(
+    flow: Simulation, title: str, xlim: tuple[float, float], ylim: tuple[float, float]
+) -> Axes:
+    figure = Figure(figsize=(6.8, 4.0))
+    figure.subplots_adjust(left=0.12, right=0.97, bottom=0.13, top=0.92)  # quicker than a layout
+    ax = figure.subplots()
+    f = np.geomspace(*xlim, 2000)
+    ax.loglog(f, flow.true_psd(f), color="black", lw=1.2, label="truth", zorder=5)
+    ax.set(title=f"Simulated: {title}", xlim=xlim, ylim=ylim)
+    ax.set(xlabel="Frequency (Hz)", ylabel="One-sided spectrum (m²/s²/Hz)")
+    return ax
+
+
+def _finish(ax: Axes) -> Figure:
+    ax.minorticks_off()
+    if ax.get_legend() is None:
+        ax.legend(loc="upper right")
+    assert isinstance(ax.figure, Figure)
+    return ax.figure

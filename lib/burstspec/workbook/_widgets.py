@@ -1,0 +1,125 @@
+"""The explorers and the file chooser. Nothing else imports ipywidgets."""
+
+import base64
+import html
+import inspect
+from pathlib import Path
+from typing import Any
+
+import ipywidgets
+
+from .._plot import render
+from .._read import SUFFIXES
+from ._report import Report
+from ._scenes import SCENES
+
+_LABELS = {
+    "data_rate": "Data rate (1/s)",
+    "record_length": "Record length (s)",
+    "count": "Records",
+    "line_width": "Line width (Hz)",
+    "dead_time_us": "Dead time (µs)",
+    "volume_um": "Volume diameter (µm)",
+    "slot_width_us": "Slot width (µs)",
+    "estimator": "Estimator",
+}
+_WIDE = {"style": {"description_width": "11em"}, "layout": {"width": "36em"}}
+
+
+class _Explorer(ipywidgets.VBox):
+    """Built on `observe`, because `interact` swallows errors and can hang a headless run."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._scene, choices = SCENES[name]
+        arguments = inspect.signature(self._scene).parameters
+        self.controls = {}
+        for key, options in choices.items():
+            common = {
+                "options": options,
+                "value": arguments[key].default,
+                "description": _LABELS[key],
+            }
+            self.controls[key] = (
+                ipywidgets.Dropdown(**common, **_WIDE)
+                if isinstance(options[0], str)
+                else ipywidgets.SelectionSlider(**common, continuous_update=False, **_WIDE)
+            )
+            self.controls[key].observe(self._redraw, "value")
+        self.image = ipywidgets.Image(format="png", layout={"max_width": "750px"})
+        self.status = ipywidgets.HTML()
+        super().__init__([*self.controls.values(), self.status, self.image])
+        self._redraw()
+
+    def _redraw(self, _: Any = None) -> None:
+        self.status.value = ""
+        try:
+            self.image.value = render(self._scene(**{k: c.value for k, c in self.controls.items()}))
+        except Exception as error:
+            self.status.value = f"<b>Not redrawn: {html.escape(str(error))}</b>"
+            raise
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        """With the figure itself, for readers without a kernel."""
+        still = base64.b64encode(self.image.value).decode()
+        extra = {"image/png": still, "text/plain": f"<Explorer: {self._name}>"}
+        return super()._repr_mimebundle_(**options) | extra
+
+
+def explore(name: str) -> ipywidgets.Widget:
+    """Sliders over a simulated figure: "records", "line", "dead time", "slots" or "estimators"."""
+    if name not in SCENES:
+        raise ValueError(f"There is no explorer {name!r}. Choose {', '.join(map(repr, SCENES))}.")
+    return _Explorer(name)
+
+
+class _Chooser(ipywidgets.VBox):
+    def __init__(self, folder: Path, options: dict[str, Any]) -> None:
+        self._options = options
+        self.folder = ipywidgets.Text(
+            str(folder), description="Folder", continuous_update=False, **_WIDE
+        )
+        self.entries = ipywidgets.Select(description="File", rows=8, **_WIDE)
+        self.button = ipywidgets.Button(description="Open", button_style="primary")
+        self.status, self.output = ipywidgets.HTML(), ipywidgets.Output()
+        super().__init__([self.folder, self.entries, self.button, self.status, self.output])
+        self.folder.observe(self._list, "value")
+        self.button.on_click(self._open)
+        self._list()
+
+    def _list(self, _: Any = None) -> None:
+        try:
+            paths = sorted(Path(self.folder.value).expanduser().iterdir())
+            names = [f"{p.name}/" for p in paths if p.is_dir() and not p.name.startswith(".")]
+            names += [p.name for p in paths if p.is_file() and p.suffix.lower() in SUFFIXES]
+            self.entries.options, self.status.value = ["../", *names], ""
+        except OSError as error:
+            self.entries.options = []
+            self._say(str(error))
+
+    def _open(self, _: Any = None) -> None:
+        path = Path(self.folder.value).expanduser() / (self.entries.value or "")
+        if path.is_dir():
+            self.folder.value = str(path.resolve())
+            return
+        self.output.clear_output()
+        self._say(f"Working on {path.name} …")
+        try:
+            report = Report(path, **self._options)
+        except (ValueError, OSError) as error:
+            self._say(str(error))
+            return
+        with self.output:
+            report.show()
+        self.status.value = ""
+
+    def _say(self, text: str) -> None:
+        self.status.value = f"<pre>{html.escape(text)}</pre>"
+
+    def __repr__(self) -> str:
+        return "<File chooser: run this cell in JupyterLab>"
+
+
+def file_chooser(folder: str | Path = ".", **options: Any) -> ipywidgets.Widget:
+    """Browse from `folder`, and show the `Report` of the file opened, with those `options`."""
+    return _Chooser(Path(folder), options)
