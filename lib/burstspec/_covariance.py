@@ -13,7 +13,7 @@ from ._threads import thread_count
 # Slots are judged by their fill: their sum of pair weights over that of ideal Poisson sampling.
 _THIN = 0.1
 _DEAD = 0.75  # an emptier first slot means that the slots resolve a dead time,
-_RECOVERED = 0.9  # which still favours short, fast bursts until the fill is back to this.
+_RECOVERED = 0.98  # which still favours short, fast bursts until the fill is back to this.
 _SELECTION = 0.3  # the most that this favouring changes the covariance, as a share of the variance
 
 

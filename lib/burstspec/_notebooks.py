@@ -3,6 +3,7 @@
 import ast
 import html
 import logging
+import re
 import shutil
 from pathlib import Path
 from typing import Any
@@ -27,11 +28,13 @@ td:last-child { overflow-wrap: anywhere; }
 
 
 class NotebookError(ValueError):
-    """A cell raised an exception of the type named `kind`, with the message `cause`."""
+    """A cell's `line` raised an exception of the type named `kind`, with the message `cause`."""
 
     def __init__(self, name: str, error: PapermillExecutionError) -> None:
         self.kind, self.cause = error.ename, error.evalue
-        super().__init__(f"{name} failed with {self.kind}: {self.cause}\n\n{error.source}")
+        plain = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
+        self.line = "".join(re.findall(r"^-+> *\d+ +(.*)", plain, re.MULTILINE)[:1])
+        super().__init__(f"{name} failed at `{self.line}` with {self.kind}: {self.cause}")
 
 
 class _OwnKernel(AsyncKernelManager):

@@ -54,7 +54,7 @@ def plot_spectrum(spectrum: "Spectrum", ax: Axes | None, label: str | None, **li
     color = drawn.get_color()
     if end < len(f):
         beyond = slice(max(end - 1, 0), None)
-        ax.plot(f[beyond], shown[beyond], ":", color=color, linewidth=1, alpha=0.7, gid=_UNTRUSTED)
+        ax.plot(f[beyond], shown[beyond], ":", color=color, linewidth=1.3, gid=_UNTRUSTED)
     ax.set_xscale("log")
     if (psd > 0).any():
         ax.set_yscale("log")

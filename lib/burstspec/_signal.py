@@ -16,7 +16,7 @@ Psd = Callable[[Floats], Floats]
 # the power that they mirror, and all lie above the bandwidth.
 OVERSAMPLING = 3.0
 _PIECE = 1 << 20
-_ENVELOPE_TIME = 0.05  # s; the log of an intermittent envelope has the correlation exp(−τ²/2t²)
+_ENVELOPE_TIME = 0.02  # s; the log of an intermittent envelope has the correlation exp(−τ²/2t²)
 
 
 @dataclass(frozen=True)

@@ -40,24 +40,32 @@ def all_pairs(
 
 
 def quantized(
-    records: Iterable[Record], width: float, slots: int, guard: float, record_length: float
+    records: Iterable[Record], width: float, slots: int, guard: float, length: float, rate: float
 ) -> Floats:
-    """Arrival times are rounded to slots, and the record is correlated with itself by FFT."""
-    size = scipy.fft.next_fast_len(math.ceil(record_length / width) + 1 + slots, real=True)
-    grid = None
+    """Arrival times are rounded to slots, and the record is correlated with itself by FFT.
+
+    Most slots are empty, so one long transform is split into `stride` short ones that stay in
+    the cache: the r-th gives the frequencies r, r + stride, … from the bursts alone, turned in
+    phase and folded. The input is real, so those past the middle are mirror images.
+    """
+    needed = math.ceil(length / width) + 1 + slots
+    short = 2 ** max(round(math.log2(min(length * rate, needed / 8))), 4)
+    stride = scipy.fft.next_fast_len(math.ceil(needed / short))
+    size, cross = short * stride, None
     for time, a, b in records:
-        if grid is None:
-            grid = np.zeros((len(a), size))
-            modes = np.empty((2, len(a), size // 2 + 1), complex)
-            cross, same_slot = np.zeros_like(modes[0]), np.zeros(len(a))
+        if cross is None:
+            folded = np.empty((1 if b is a else 2, stride // 2 + 1, len(a), short), complex)
+            cross, same_slot = np.zeros_like(folded[0]), np.zeros(len(a))
         index = ((time + guard) / width + 0.5).astype(np.int64)
-        for side, values in enumerate((a,) if b is a else (a, b)):
-            _scatter(index, values, grid)
-            np.fft.rfft(grid, out=modes[side])
-            grid[:, index] = 0.0
-        _add_products(modes[0], modes[0 if b is a else 1], cross)
+        for side, values in zip(folded, (a, b), strict=False):
+            _fold(index, values, size, side)
+        modes = scipy.fft.fft(folded, overwrite_x=True)
+        _add_products(modes[0].ravel(), modes[-1].ravel(), cross.ravel())
         _add_same_slot(index, a, b, same_slot)
-    sums = np.fft.irfft(cross, size)[:, :slots].copy()
+    assert cross is not None
+    mirrored = cross[(stride - 1) // 2 : 0 : -1, :, ::-1].conj()
+    spectrum = np.concatenate([cross, mirrored])[..., : short // 2 + 1].transpose(1, 2, 0)
+    sums = scipy.fft.irfft(spectrum.reshape(len(same_slot), -1), size)[:, :slots]
     sums[:, 0] = same_slot  # which leaves out the self-products
     return sums
 
@@ -93,17 +101,22 @@ def _add_pairs(
 
 
 @kernel
-def _scatter(index: Any, values: Floats, grid: Floats) -> None:
-    for row in range(len(values)):
-        for i in range(len(index)):
-            grid[row, index[i]] += values[row, i]
+def _fold(index: Any, values: Floats, size: int, folded: Any) -> None:
+    turn, phase = np.exp(-2j * np.pi / size * index), np.ones(len(index), np.complex128)
+    place = (index & (folded.shape[2] - 1)).astype(np.uint32)
+    for part in folded:
+        part[:] = 0.0
+        for row in range(len(values)):
+            for i in range(len(index)):
+                value = values[row, i]
+                part[row, place[i]] += complex(value * phase[i].real, value * phase[i].imag)
+        phase *= turn
 
 
 @kernel
 def _add_products(first: Any, second: Any, cross: Any) -> None:
-    for row in range(len(cross)):
-        for k in range(cross.shape[1]):
-            cross[row, k] += first[row, k].conjugate() * second[row, k]
+    for k in range(len(cross)):
+        cross[k] += first[k].conjugate() * second[k]
 
 
 @kernel

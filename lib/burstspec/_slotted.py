@@ -102,7 +102,7 @@ def _spectrum(
     settings = slots.settings | {"window": window}
     max_lag = grid.width * (grid.slots - 1)
     if window == "variable":
-        frequency = log_frequencies(1 / max_lag, 0.5 / grid.width)
+        frequency = log_frequencies(0.5 / max_lag, 0.5 / grid.width)
         stack = variable_window_on_slots(slots.stack, grid.width, frequency, kappa)
         settings["kappa"] = kappa
     else:
@@ -189,7 +189,8 @@ def _grid(
     if length is not None:
         length = positive("record_length", length)
     if max_lag is None:
-        max_lag = max(defaults.record_length / 4, 8 * width)
+        short = defaults.record_length < 100 * defaults.time_scale
+        max_lag = max(defaults.record_length / (2 if short else 4), 8 * width)
         max_lag = max_lag if length is None else min(max_lag, length / 2)
     max_lag = positive("max_lag", max_lag)
     if max_lag < 2 * width:
@@ -240,7 +241,7 @@ def _estimate(
         if grid.algorithm == "pairs":
             sums[g] = _slot_sums.all_pairs(*common, grid.fuzzy)
         else:
-            sums[g] = _slot_sums.quantized(*common, records.length)
+            sums[g] = _slot_sums.quantized(*common, records.length, series.rate)
 
     thread_map(add_group, range(len(groups)), workers)
     variances = ratio(variance[:, :1], variance[:, 1:])

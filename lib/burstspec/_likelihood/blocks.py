@@ -14,7 +14,7 @@ from .._threads import checkpoint, kernel
 from .lags import LagGrid
 
 SIZE = 32
-_LANES = 32  # blocks that are factorised side by side, so that the loops vectorise
+_LANES = 64  # blocks that are factorised side by side, so that the loops vectorise
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,10 @@ from .lags import LagGrid
 from .shape import Shape
 from .terms import BlockTerm, WhittleTerm
 
-_FIRST_FIT = 100_000  # bursts
+_SAMPLE = 100_000  # bursts
 _ROUNDS = 8  # of excluding spikes and adding splines
 _MOST_DETAILS = 72
+_TOLERANCE = 0.3  # twice the gain in log-likelihood that is not worth another pass
 
 
 def estimate(
@@ -45,14 +46,16 @@ def estimate(
 
     parameters = _first_guess(series, shape, workers)
     whittle = WhittleTerm(series, records, workers)
-    if series.size > 2 * _FIRST_FIT:
-        some = BlockTerm(series, records, grid, _FIRST_FIT / series.size, workers)
-        first = Fit(shape, whittle, some, bar.update)
-        parameters, _ = first.maximise(parameters, series.size / _FIRST_FIT, iterations)
+    for share in (1 / 216, 1 / 36, 1 / 6):  # most of the steps are taken on few of the bursts
+        if share * series.size > _SAMPLE / 4:
+            early = Fit(
+                shape, whittle, BlockTerm(series, records, grid, share, workers), bar.update
+            )
+            parameters, _ = early.maximise(parameters, 5 * _TOLERANCE, iterations)
     blocks = BlockTerm(series, records, grid, 1.0, workers)
     for remaining in reversed(range(_ROUNDS)):
         fit = Fit(shape, whittle, blocks, bar.update)
-        parameters, converged = fit.maximise(parameters, 0.1, iterations)
+        parameters, converged = fit.maximise(parameters, _TOLERANCE, iterations)
         point = fit.at(parameters, by_group=True)
         spikes = point.spikes if exclude else point.spikes[:0]
         details = fit.missing_details(point)[: _MOST_DETAILS - len(shape.details)]
@@ -100,7 +103,7 @@ def _result(
     slopes = np.einsum("fq,fqp->pf", power, design)
     noise = variance * np.exp(point.parameters[0]) * np.append(1.0, errors[:, 0])
     # What was taken for noise may be flow that decorrelates before the shortest lags.
-    shortest = np.quantile(np.diff(series.bursts.time[:_FIRST_FIT]), 0.001)
+    shortest = np.quantile(np.diff(series.bursts.time[:_SAMPLE]), 0.001)
     return assess(
         series,
         frequency,

@@ -53,7 +53,7 @@ class Fit:
         value = scores[0].value + scores[1].value - float(prior @ prior) / 2
         return Point(parameters, value, gradient, scores)
 
-    def curvature(self, parameters: Floats, samples: int) -> Floats:
+    def curvature(self, parameters: Floats, samples: int = 64) -> Floats:
         slow, fast, noise = self._model(parameters)
         matrix = self._whittle.information(slow, self._designs[0])
         matrix += self._blocks.information(fast, noise, self._designs[1], samples)
@@ -62,7 +62,7 @@ class Fit:
 
     def maximise(self, parameters: Floats, tolerance: float, passes: int) -> tuple[Floats, bool]:
         """Stop when the step left is under sqrt(`tolerance`) standard errors in any direction."""
-        point, curvature = self.at(parameters), self.curvature(parameters, 64)
+        point, curvature = self.at(parameters), self.curvature(parameters)
         anchor, limit = parameters, _LONGEST_STEP
         for _ in range(passes):
             slope = point.gradient[0]
@@ -76,7 +76,7 @@ class Fit:
             else:
                 limit = length / 3
             if self._distance(anchor, point.parameters) > _STALE:
-                anchor, curvature = point.parameters, self.curvature(point.parameters, 64)
+                anchor, curvature = point.parameters, self.curvature(point.parameters)
             elif np.isfinite(trial.value):
                 curvature = _updated(curvature, step, change)
         return point.parameters, False

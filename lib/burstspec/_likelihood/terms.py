@@ -63,7 +63,7 @@ class WhittleTerm:
 
 
 class BlockTerm:
-    """The blocks of every group or, for a quick first fit, the first `share` of each group."""
+    """The blocks of every group or, for a quick early fit, the first `share` of each group."""
 
     def __init__(
         self, series: Series, records: Records, grid: LagGrid, share: float, workers: int | None
@@ -73,7 +73,6 @@ class BlockTerm:
         edges = [(records.edges[g.start], records.edges[g.stop]) for g in records.groups()]
         self._bounds = [(int(a), int(a + math.ceil(share * (b - a)))) for a, b in edges]
         self._sizes = np.array([b - a for a, b in self._bounds])
-        self._scale = series.size / self._sizes.sum()
         self._samples: dict[int, tuple[Integers, Floats]] = {}
         # Blocks are cut anew for every pass, unless they are few enough to keep.
         self._kept: dict[int, Blocks] | None = {} if self._sizes.sum() <= 1 << 22 else None
@@ -99,14 +98,14 @@ class BlockTerm:
         if by_group:
             rows[1:] -= np.outer(self._sizes / self._sizes.sum(), rows[0])
             rows[1:] *= math.sqrt(len(self._sizes) / (len(self._sizes) - 1))
-        by_psd, by_noise = self._grid.gradients(self._scale * (rows if by_group else rows[:1]))
-        value = self._scale * sum(value for value, _ in results)
+        by_psd, by_noise = self._grid.gradients(rows if by_group else rows[:1])
+        value = sum(value for value, _ in results)
         spikes = np.array([i for _, found in results for i in found], np.int64)
         return Score(value, by_psd * psd, by_noise * noise, spikes)
 
     def information(self, psd: Floats, noise: float, design: Floats, samples: int) -> Floats:
-        """Fisher's matrix from about `samples` blocks."""
-        sample, counts = self._sample(samples)
+        """Fisher's matrix from about `samples` blocks, or more where a pass costs far more."""
+        sample, counts = self._sample(max(samples, min(int(self._sizes.sum()) // 4000, 1024)))
         noises = np.zeros(1 + design.shape[1])
         noises[:2] = noise
         tables = self._grid.tables(np.vstack([psd, design.T * psd]), noises)
@@ -134,7 +133,7 @@ class BlockTerm:
         if size not in self._samples:
             pool = [next(self._pieces(g)) for g in range(len(self._bounds))]
             ticks, counts = blocks.sample(np.vstack([part.ticks for part in pool]), size)
-            scale = self._series.size / sum(len(part.index) for part in pool)
+            scale = self._sizes.sum() / sum(len(part.index) for part in pool)
             self._samples[size] = ticks, counts * scale
         return self._samples[size]
 

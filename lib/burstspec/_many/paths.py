@@ -5,13 +5,15 @@ import itertools
 import os
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
+from .. import _spectrum_csv
 from .._analysis import checksum
 from .._atomic import atomic
 from .._read import SUFFIXES
+from . import summary
 from .job import Outcome, Result
-from .summary import SIGNATURE
 
 
 def expand(arguments: Iterable[str | os.PathLike[str]]) -> list[Path]:
@@ -32,9 +34,12 @@ def expand(arguments: Iterable[str | os.PathLike[str]]) -> list[Path]:
 
 
 def _is_export(path: Path) -> bool:
-    return (
-        path.is_file() and path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~$"))
-    )
+    """Hidden files, Excel's lock files and burstspec's own results are not measurements."""
+    if not path.is_file() or path.suffix.lower() not in SUFFIXES or path.name[0] in ".~":
+        return False
+    with suppress(OSError), path.open("rb") as file:
+        return not file.read(64).startswith((_spectrum_csv.SIGNATURE.encode(), summary.START))
+    return True
 
 
 class Outputs:
@@ -68,7 +73,9 @@ class Outputs:
 
     def store_summary(self, table: bytes, plot: bytes) -> str:
         files = {".csv": table, ".png": plot}
-        written, notes = self._write(self._claim(["summary"], tuple(files), SIGNATURE), files)
+        written, notes = self._write(
+            self._claim(["summary"], tuple(files), summary.SIGNATURE), files
+        )
         return "\n  ".join([f"Summary: {', '.join(map(str, written))}", *notes])
 
     def _write(self, stem: str, files: dict[str, bytes]) -> tuple[list[Path], list[str]]:

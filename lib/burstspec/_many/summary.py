@@ -10,6 +10,7 @@ import numpy as np
 from .job import Outcome
 
 SIGNATURE = "burstspec summary"
+START = b'"file","status","x_m",'  # of the table
 _VERSION = 1
 _PANELS = {
     "mean_m_s": "Mean velocity (m/s)",

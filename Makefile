@@ -1,0 +1,37 @@
+# Every target makes its own virtual environment. Python 3.11 or later is all that is needed.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: figures test lab lint notebooks bench
+
+figures: .venv/installed
+	$(BIN)/burstspec figures --out figures $(if $(PDF),--pdf)
+
+test: .venv/installed-test
+	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadfile
+
+lab: .venv/installed
+	$(BIN)/jupyter lab --notebook-dir=. notebooks/00_start.ipynb
+
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy lib
+
+# After editing a notebook's .py file, or the library. NAMES picks some notebooks.
+notebooks: .venv/installed
+	$(BIN)/python tools/refresh_notebooks.py notebooks $(NAMES)
+
+bench: .venv/installed-bench
+	$(BIN)/python tools/refresh_notebooks.py benchmarks
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -e .
+	touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -e ".[$*]"
+	touch $@ .venv/installed

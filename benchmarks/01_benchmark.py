@@ -1,0 +1,345 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Benchmark
+#
+# burstspec beside its peers, in one run, with the accuracy beside each time. `make bench` runs this
+# notebook, in about ten minutes; keep the machine otherwise idle.
+#
+# The workload is the paper's jet, simulated: 4,000,000 bursts in 800 records of 1 s, for 50,000
+# frequencies or 100,000 slots. Times are warm, and the best of several runs; rivals take turns, so
+# that a slow spell of the machine hits them alike.
+
+# %% tags=["parameters"]
+records = 800
+frequencies = 50_000
+repeats = 5
+scale = 10
+
+# %%
+import os
+import platform
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from importlib.metadata import version
+from itertools import pairwise
+from pathlib import Path
+
+import nifty_ls
+import numpy as np
+import scipy.fft
+from astropy.timeseries import LombScargle
+
+import burstspec as bs
+from burstspec import workbook as wb
+from burstspec.workbook._scenes import SCENES
+
+cores = len(os.sched_getaffinity(0))
+cpu = next(x for x in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in x)
+print(f"{cores} cores of{cpu.split(':')[1]}, Python {platform.python_version()}")
+packages = ("numpy", "scipy", "numba", "finufft", "polars", "nifty-ls", "astropy")
+print(", ".join(f"{name} {version(name)}" for name in packages))
+
+scratch = tempfile.TemporaryDirectory()
+folder = Path(scratch.name)
+start = time.perf_counter()
+flow = bs.simulate(
+    duration=records,
+    rate=5390,
+    mean=3.1,
+    rms=0.48 * 3.1,
+    spectrum=lambda f: bs.theory.von_karman(f * 4.8 / 2.87),
+    bandwidth=10e3,
+    volume=(75e-6, 75e-6, 700e-6),
+)
+bursts = flow.bursts
+print(f"{len(bursts):,} simulated bursts in {time.perf_counter() - start:.1f} s")
+
+t, w = bursts.time - bursts.time[0], bursts.residence_time / bursts.residence_time.mean()
+wu = w * (bursts.velocity - bs.moments(bursts).mean)
+edges = np.searchsorted(t, np.arange(records + 1))
+pieces = [(t[a:b] - r, wu[a:b], w[a:b]) for r, (a, b) in enumerate(pairwise(edges))]
+f = np.arange(1.0, frequencies + 1)
+seconds, results, targets = {}, {}, []
+
+
+def race(contestants, rounds=repeats):
+    for _ in range(rounds):
+        for name, run in contestants.items():
+            start = time.perf_counter()
+            results[name] = run()
+            seconds[name] = min(seconds.get(name, np.inf), time.perf_counter() - start)
+
+
+def target(what, value, sense, limit):
+    met = value >= limit if sense == "≥" else value <= limit
+    targets.append([what, float(value), f"{sense} {limit}", "met" if met else "MISSED"])
+
+
+# %% [markdown]
+# ## The direct transform
+#
+# Lomb-Scargle normalises each frequency a little differently from the direct estimator, so each
+# code's error is measured against a plain sum of its *own* formula, relative to the peak. The floor
+# is the FFTs alone that any such transform must do.
+
+
+# %%
+def nifty(time, values):
+    options = {"center_data": False, "fit_mean": False, "normalization": "psd"}
+    return nifty_ls.lombscargle(time, values, fmin=1, fmax=f[-1], Nf=len(f), **options).power
+
+
+def astropy(time, values, at=f, method="fast"):
+    options = {"center_data": False, "fit_mean": False, "normalization": "psd"}
+    return LombScargle(time, values, **options).power(at, method=method)
+
+
+def by_record(periodogram):
+    return sum(periodogram(time, values) for time, values, _ in pieces)
+
+
+def floor():
+    grid = np.ones(frequencies * 5 // 4, complex)
+    with ThreadPoolExecutor(cores) as pool:
+        return sum(pool.map(lambda _: scipy.fft.fft(grid)[0], range(records)))
+
+
+def plain_sum():
+    total = 0
+    for time_, values, weights in pieces:
+        power = np.abs(np.exp(-2j * np.pi * np.outer(f[some], time_)) @ values) ** 2
+        total += 2 * (power - np.sum(values**2)) / weights.sum() ** 2 / records
+    return total
+
+
+def error(values, exact):
+    return np.abs(values - exact).max() / np.abs(exact).max()
+
+
+some = np.unique(np.geomspace(1, frequencies, 40).round().astype(int) - 1)
+direct = partial(bs.direct_spectrum, bursts, record_length=1, f_max=frequencies)
+race(
+    {
+        "FFT floor": floor,
+        "direct, offset removed": partial(direct, correction="offset"),
+        "direct, deconvolved": direct,
+        "increment": partial(bs.increment_spectrum, bursts),
+        "nifty-ls": partial(by_record, nifty),
+    }
+)
+race({"likelihood": partial(bs.likelihood_spectrum, bursts, progress=False)}, 2)
+race({"astropy, fast": partial(by_record, astropy), "NumPy, plain sum": plain_sum}, 1)
+seconds["NumPy, plain sum"] *= frequencies / len(some)
+exact = by_record(partial(astropy, at=f[some], method="cython"))
+accuracy = {
+    "FFT floor": None,
+    "direct, offset removed": error(
+        results["direct, offset removed"].psd[some], results["NumPy, plain sum"]
+    ),
+    "nifty-ls": error(results["nifty-ls"][some], exact),
+    "astropy, fast": error(results["astropy, fast"][some], exact),
+}
+assert accuracy["direct, offset removed"] < 1e-8
+ours = seconds["direct, offset removed"]
+target("nifty-ls over direct", seconds["nifty-ls"] / ours, "≥", 7)
+target("direct over the FFT floor", ours / seconds["FFT floor"], "≤", 2)
+target("deconvolved over direct", seconds["direct, deconvolved"] / ours, "≤", 2.2)
+target("increment over direct", seconds["increment"] / ours, "≤", 1.5)
+target("likelihood over nifty-ls", seconds["likelihood"] / seconds["nifty-ls"], "≤", 3)
+rows = [[name, seconds[name], value and f"{value:.0e}"] for name, value in accuracy.items()]
+rows.append(
+    [
+        f"NumPy, plain sum (scaled from {len(some)} frequencies)",
+        seconds["NumPy, plain sum"],
+        "exact",
+    ]
+)
+wb.Table(["Code", "s", "Error over the peak"], rows)
+
+# %% [markdown]
+# ## The slotted covariance, all lags
+
+
+# %%
+def numpy_slots():
+    slots, power = 2 * frequencies, 0
+    for time_, values, weights in pieces:
+        index = np.rint(time_ * slots).astype(int)
+        grids = [np.bincount(index, x, slots + 1) for x in (values, weights)]
+        power += np.abs([np.fft.rfft(grid, 2 * slots) for grid in grids]) ** 2
+    products, pairs = np.fft.irfft(power)[:, :slots]
+    return products / pairs
+
+
+grid = {"slot_width": 0.5 / frequencies, "max_lag": 1, "record_length": 1}
+slotted = partial(bs.slotted_spectrum, bursts, **grid)
+race({"slotted, quantized": slotted, "NumPy, bincount and rfft": numpy_slots})
+pairs = partial(slotted, algorithm="pairs")
+race({"slotted, all pairs": pairs, "slotted, all pairs, one thread": partial(pairs, workers=1)}, 1)
+slots = bs.slotted_covariance(bursts, **grid)
+measured = np.flatnonzero(~slots.bridged[:frequencies])
+apart = error(slots.covariance[measured], results["NumPy, bincount and rfft"][measured])
+ours = seconds["slotted, quantized"]
+target("NumPy over quantized", seconds["NumPy, bincount and rfft"] / ours, "≥", 2)
+target(
+    "all pairs on one thread over quantized",
+    seconds["slotted, all pairs, one thread"] / ours,
+    "≥",
+    15,
+)
+target("all pairs on every core over quantized", seconds["slotted, all pairs"] / ours, "≥", 15)
+print(
+    f"NumPy took {seconds['NumPy, bincount and rfft']:.2f} s; ours differs from it by {apart:.0e}"
+)
+
+# %% [markdown]
+# ## Each estimator against the truth
+
+# %%
+rows = []
+for name, result in results.items():
+    if isinstance(result, bs.Spectrum):
+        centre, errors = wb.band_errors(result, flow.true_psd, low=46, high=1e4)
+        worst = np.abs(errors[centre < 300]).max()
+        rows.append([name, seconds[name], f"{worst:.1%}", wb.reach(centre, np.abs(errors))])
+wb.Table(["Estimator", "s", "Worst band, 46 to 300 Hz", "Within 20 % up to (Hz)"], rows)
+
+# %% [markdown]
+# ## Reading, and the whole command
+
+
+# %%
+def write_dantec(path, count):
+    head = 'DXEX v3\nsimulated\n12:00:00\n0 mm;0 mm;0 mm\nsimulated\n"Row#"\t"AT [ms]"\t"TT [us]"'
+    columns = [np.arange(len(t)) + 1, 1e3 * t, 1e6 * bursts.residence_time, bursts.velocity, wu]
+    header = head + '\t"U [m/s]"\t"W [m/s]"\t'
+    table = np.column_stack(columns)[:count]
+    np.savetxt(path, table, "%d\t%.3f\t%.1f\t%.3f\t%.3f", header=header, comments="")
+
+
+points, commas, small = folder / "points.txt", folder / "commas.txt", folder / "small.txt"
+write_dantec(points, 4_000_000)
+commas.write_bytes(points.read_bytes().replace(b".", b","))
+race(
+    {
+        "numpy.loadtxt": partial(np.loadtxt, points, skiprows=6),
+        "read": partial(bs.read, points),
+        "read, decimal commas": partial(bs.read, commas),
+    }
+)
+rows = [["numpy.loadtxt", seconds["numpy.loadtxt"], None]]
+for name in ("read", "read, decimal commas"):
+    target(f"loadtxt over {name}", seconds["numpy.loadtxt"] / seconds[name], "≥", 3)
+    rows.append(
+        [name, seconds[name], error(results[name].velocity, results["numpy.loadtxt"][:, 3])]
+    )
+
+if real := os.environ.get("BURSTSPEC_REAL_DATA"):
+    small = next(Path(real).glob("boundary-layer/*9.txt"))
+else:
+    write_dantec(small, 60_000)
+program = Path(sys.executable).with_name("burstspec")
+run = partial(subprocess.run, check=True, capture_output=True)
+command = f"spectrum, {len(bs.read(small)):,} {'measured' if real else 'simulated'} bursts"
+race(
+    {
+        command: partial(run, [program, "spectrum", small, "--out", folder]),
+        "--help": partial(run, [program, "--help"]),
+    }
+)
+target(f"burstspec {command} (s)", seconds[command], "≤", 3)
+target("burstspec --help (s)", seconds["--help"], "≤", 0.3)
+wb.Table(["4,000,000 Dantec rows", "s", "Difference from loadtxt"], rows)
+
+# %% [markdown]
+# ## Ten times the size
+#
+# Each estimator runs in a process of its own, on the record and on ten copies of it end to end. The
+# peak memory is that of the whole process, the caller's arrays and the copy in `Bursts` included.
+# Last, the process gets Ctrl-C in the middle of the long run.
+
+# %%
+np.save(folder / "jet.npy", [t, bursts.velocity, bursts.residence_time])
+child = """
+import sys, time
+import numpy as np, burstspec as bs
+call, copies, duration = sys.argv[1], int(sys.argv[2]), float(sys.argv[3])
+columns = np.tile(np.load("jet.npy"), copies)
+columns[0].reshape(copies, -1)[:] += duration * np.arange(copies)[:, None]
+bursts = bs.Bursts(*columns)
+eval(call, {"bs": bs, "b": bursts[:20_000]})
+times = []
+for _ in range(1 if "likelihood" in call or "pairs" in call else 3):
+    print("go", flush=True)
+    start = time.perf_counter()
+    eval(call, {"bs": bs, "b": bursts})
+    times.append(time.perf_counter() - start)
+peak = next(x for x in open("/proc/self/status") if x.startswith("VmHWM")).split()[1]
+print(min(times), 1024 * int(peak) / columns.nbytes)
+"""
+calls = {
+    "direct, deconvolved": f"bs.direct_spectrum(b, record_length=1, f_max={frequencies})",
+    "slotted, quantized": f"bs.slotted_spectrum(b, **{grid})",
+    "increment": "bs.increment_spectrum(b)",
+    "likelihood": "bs.likelihood_spectrum(b, progress=False)",
+}
+
+
+def launch(call, copies):
+    arguments = [sys.executable, "-c", child, call, str(copies), str(records)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(arguments, cwd=folder, text=True, **pipes)
+
+
+def seconds_to_stop(call):
+    process = launch(call, scale)
+    process.stdout.readline()
+    time.sleep(1.5)
+    start = time.perf_counter()
+    process.send_signal(signal.SIGINT)
+    assert "KeyboardInterrupt" in process.communicate()[1]
+    return time.perf_counter() - start
+
+
+rows = []
+for name, call in calls.items():
+    (once, _), (tenfold, memory) = (
+        map(float, launch(call, n).communicate()[0].split()[-2:]) for n in (1, scale)
+    )
+    rows.append([name, tenfold, tenfold / once, memory, seconds_to_stop(call)])
+stop_pairs = seconds_to_stop(f"bs.slotted_spectrum(b, algorithm='pairs', **{grid})")
+target("growth in time, worst", max(row[2] for row in rows), "≤", 1.2 * scale)
+target("peak memory over the input, worst", max(row[3] for row in rows), "≤", 3)
+target("Ctrl-C to exit, worst (s)", max(stop_pairs, *(row[4] for row in rows)), "≤", 2)
+wb.Table(
+    ["Estimator", "s", "Growth in time", "Peak memory over the input", "Ctrl-C to exit (s)"], rows
+)
+
+# %% [markdown]
+# ## The explorers, and all targets
+
+# %%
+slowest = 0.0
+for name in SCENES:
+    for control in wb.explore(name).controls.values():
+        for value in control.options:  # which leaves each control at its costly end
+            start = time.perf_counter()
+            control.value = value
+            slowest = max(slowest, time.perf_counter() - start)
+target("slowest redraw of an explorer (s)", slowest, "≤", 0.5)
+scratch.cleanup()
+wb.Table(["Measure", "Value", "Target", ""], targets)

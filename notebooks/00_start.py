@@ -1,0 +1,105 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # burstspec: start here
+#
+# A laser Doppler anemometer (LDA) measures a velocity whenever a particle happens to cross its
+# beams. The samples come at random, more often when the flow is fast, and never during the
+# processor's dead time. This workbook shows what that does to a power spectrum, and how to undo it.
+# It follows P. Buchhave and C. M. Velte, *Reduction of noise and bias in randomly sampled power
+# spectra* ([arXiv:1906.05343](https://arxiv.org/abs/1906.05343)), and then goes further.
+#
+# ## A first spectrum
+
+# %% tags=["parameters"]
+seed = 0
+
+# %%
+import burstspec as bs
+
+flow = bs.simulate(duration=20, seed=seed)
+bursts = flow.bursts  # or your own: bs.read("run.txt")
+spectrum = bs.likelihood_spectrum(bursts, progress=False)
+ax = spectrum.plot()
+
+# %%
+from burstspec import workbook as wb
+
+_, errors = wb.band_errors(spectrum, flow.true_psd, low=46, high=6000)
+assert abs(errors).max() < 0.2
+print(f"{flow.bursts.source} at {spectrum.settings['rate'] / 1e3:.1f} kHz on average")
+print(f"within {abs(errors).max():.0%} of the truth in every band from 46 Hz to 6 kHz")
+
+# %% [markdown]
+# The spectrum is right beyond the mean data rate: random sampling has no Nyquist limit. Its price
+# is noise and bias, which is what the rest is about.
+#
+# ## Map
+#
+# | notebook | what it teaches | explorer |
+# |---|---|---|
+# | [01 sampling](01_sampling.ipynb) | bursts, dead time and the sampling function | |
+# | [02 noise function](02_noise_function.ipynb) | one record's fingerprint, and its limit | |
+# | [03 offset](03_offset.ipynb) | the direct estimator and its constant | rate, record length and count |
+# | [04 variance](04_variance.ipynb) | the formulas against Monte Carlo | |
+# | [05 spectral lines](05_spectral_lines.ipynb) | what sampling noise looks like | line width, rate |
+# | [06 velocity bias](06_velocity_bias.ipynb) | why bursts need weights | |
+# | [07 filter and dip](07_filter_and_dip.ipynb) | what the processor does | |
+# | [08 deconvolution](08_deconvolution.ipynb) | the paper's remedy | |
+# | [09 direct and slotted](09_direct_and_slotted.ipynb) | the second estimator, and its fast form | slot width |
+# | [10 dead time](10_dead_time.ipynb) | the dip, and its removal | dead time, volume size |
+# | [11 jet](11_jet.ipynb) | four million bursts, or your own file | |
+# | [12 departures](12_departures.ipynb) | where we depart from the printed paper, and why | |
+# | [13 beyond the paper](13_beyond_the_paper.ipynb) | estimators that see three decades deeper | estimator |
+# | [14 error bars](14_error_bars.ipynb) | whether errors and trusted ranges hold | |
+# | [15 report](15_report.ipynb) | the report on your own measurement | file chooser |
+#
+# Run a notebook to bring its explorer to life; without a kernel it shows as a still figure.
+#
+# ## The paper's figures
+#
+# | figure | notebook | verdict |
+# |---|---|---|
+# | 1, a burst | [01](01_sampling.ipynb) | a sketch, redrawn |
+# | 2, 3, 4, A1, the sampling function | [01](01_sampling.ipynb) | drawn from simulated bursts |
+# | 5, 6, the offset and its noise | [03](03_offset.ipynb) | reproduced from simulated bursts |
+# | 7, spectral lines | [05](05_spectral_lines.ipynb) | reproduced, with parameters of our own |
+# | 8, deconvolution | [08](08_deconvolution.ipynb) | reproduced; the dip is slight as stated |
+# | 9, direct against slotted | [09](09_direct_and_slotted.ipynb) | reproduced |
+# | 10, the dip | [10](10_dead_time.ipynb) | reproduced only with added processor dead time |
+# | 11, 12, the jet | [11](11_jet.ipynb) | simulated, as the record is not public |
+#
+# ## The paper's claims
+#
+# | claim | notebook | verdict |
+# |---|---|---|
+# | The sampling function has mean 1 (Eq. 10) | [01](01_sampling.ipynb) | holds |
+# | Residence-time weights remove velocity bias (Eq. 11) | [06](06_velocity_bias.ipynb) | holds |
+# | The processing time filters by sinc², which can be undone (Eqs. 7, 39) | [07](07_filter_and_dip.ipynb) | holds |
+# | Dead time makes a dip and ripples (Eqs. 8, 26) | [07](07_filter_and_dip.ipynb) | exact if paralysable, close otherwise |
+# | The dip matters more than the filter | [07](07_filter_and_dip.ipynb) | holds |
+# | The noise function tends to a triangle (Eqs. 14, 17) | [02](02_noise_function.ipynb) | holds |
+# | Self-products add the offset σ²/ν (Eqs. 23, 28) | [03](03_offset.ipynb), [12](12_departures.ipynb) | holds without weights; larger with them |
+# | A finite record blurs by sinc²(2πfT) (Eq. 27) | [04](04_variance.ipynb), [12](12_departures.ipynb) | the window is T sinc²(πfT) |
+# | The variance of a finite record (Eq. 34) | [04](04_variance.ipynb), [12](12_departures.ipynb) | holds in the form of Eq. A31, for many time scales |
+# | The variance is (offset + S)² (Eq. 35) | [04](04_variance.ipynb), [12](12_departures.ipynb) | holds for a Gaussian flow, one frequency at a time |
+# | The mean should be subtracted first (Eq. 37) | [12](12_departures.ipynb) | holds for the mean of the whole series |
+# | A broad spectrum gives smoother noise (Eq. 38) | [05](05_spectral_lines.ipynb) | in the mean over flows, not in one record |
+# | With self-products the estimate is never negative | [05](05_spectral_lines.ipynb) | holds |
+# | Deconvolution removes the dip (Eq. 43) | [08](08_deconvolution.ipynb) | holds, once empty lags are bridged |
+# | Deconvolution removes random sampling noise (Eq. 40) | [08](08_deconvolution.ipynb) | not confirmed: the scatter is unchanged |
+# | Eq. 44, and its time scale 2σ²/S(0) | [12](12_departures.ipynb) | a shape only; the time scale is the inverse |
+# | Direct and slotted estimates agree | [09](09_direct_and_slotted.ipynb) | holds |
+# | Slotting deconvolves by itself (Eq. 45) | [10](10_dead_time.ipynb) | holds |
+# | Slots wider than the dead time cannot correct it | [10](10_dead_time.ipynb) | not confirmed: they do |
+# | Slotting arrival times is much faster | [09](09_direct_and_slotted.ipynb) | holds |
+# | It also has a little less noise | [09](09_direct_and_slotted.ipynb) | not confirmed: the noise is the same |
+# | Going beyond the basic estimators shows only the processing | [13](13_beyond_the_paper.ipynb) | no: the bursts hold three more decades |
