@@ -132,7 +132,7 @@ def test_reading_options_and_despike_reach_the_library(tmp_path):
     (tmp_path / "bare.txt").write_text("".join(rows))
     common = [tmp_path / "bare.txt", "--out", tmp_path / "out", "--columns", "time,velocity"]
     common += ["--time-unit", "ms", "--velocity-unit", "m/s"]
-    assert "1 gross outliers" in quick(*common).stdout
+    assert "outliers in this spectrum: 1." in quick(*common).stdout
     assert f"removed 1 of {len(b)}" in quick(*common, "--despike").stdout
 
 

@@ -12,11 +12,9 @@ from typing import Any
 import burstspec as bs
 
 from ._checks import one_of
-from ._despike import find_spikes
 from ._options import Method, Options
 from ._read import load
-from ._scales import Defaults
-from ._series import LEAST_BURSTS, Series
+from ._series import Series
 from ._spectrum import Spectrum
 
 
@@ -45,14 +43,20 @@ class Analysis:
             if options.despike:
                 self.bursts = bs.despike(self.bursts)
         self.series = Series(self.bursts, options.weights)
+        self.diagnosis = bs.diagnose(self.bursts)
         self.sha256 = checksum(path)
 
     @cached_property
     def spectrum(self) -> Spectrum:
         """By the chosen method, with the file's identity in its settings."""
         spectrum = self.estimate(self.options.method)
-        if self.options.method != "likelihood" and (spikes := len(find_spikes(self.bursts))):
-            self.notes.append(f"{spikes} gross outliers are in this spectrum. Try --despike.")
+        if self.options.method != "likelihood" and (spikes := self.diagnosis.spikes):
+            self.notes.append(f"Gross outliers in this spectrum: {spikes}. Try --despike.")
+        if not spectrum.trusted_up_to:
+            self.notes.append(
+                "No part of the spectrum stands clear of the noise. Measure for longer, or at a "
+                "higher data rate."
+            )
         identity = {"channel": self.measurement.channel, "sha256": self.sha256}
         return spectrum._derived(spectrum.frequency, spectrum._stack, **identity)
 
@@ -78,11 +82,6 @@ class Analysis:
     def summary(self, spectrum: Spectrum | None) -> dict[str, Any]:
         """Plain values, which survive JSON and pickling."""
         series, position = self.series, self.measurement.position or (None, None, None)
-        time_scale = None
-        if series.size >= LEAST_BURSTS:
-            time_scale = Defaults(
-                series.without(find_spikes(self.bursts)), self._workers
-            ).time_scale
         noise = None if spectrum is None else spectrum.settings.get("noise_variance")
         return {
             **dict(zip(("x_m", "y_m", "z_m"), position, strict=True)),
@@ -93,9 +92,10 @@ class Analysis:
             "arithmetic_mean_m_s": float(self.bursts.velocity.mean()),
             "mean_m_s": series.moments.mean,
             "rms_m_s": series.moments.rms,
-            "integral_time_scale_s": time_scale,
+            "integral_time_scale_s": self.diagnosis.time_scale,
             "noise_rms_m_s": None if noise is None else noise**0.5,
             "trusted_up_to_hz": None if spectrum is None else spectrum.trusted_up_to,
+            "concerns": ", ".join(f.topic.lower() for f in self.diagnosis.findings if f.concern),
         }
 
     @contextmanager

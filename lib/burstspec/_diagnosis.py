@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _GAP = 50.0  # mean intervals
+_MANY_REPEATS = 0.005  # of the bursts
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ class Diagnosis:
             "The bursts come in clusters, probably from uneven seeding. The corrected estimators "
             "allow for that, unless the seeding follows the velocity."
             if clustered
-            else "There is no sign of clusters."
+            else "That is no more than usual."
         )
         yield Finding("Clustering", clustered, text)
 
@@ -109,21 +110,23 @@ class Diagnosis:
             )
         yield Finding("Gaps", self.gaps > 0, text)
 
+        share = self.repeats / series.size
         text = "No sign of it."
         if self.repeats:
-            text = (
-                f"{self.repeats:,} bursts ({100 * self.repeats / series.size:.2g} %) follow the "
-                "one before too closely to be another particle. Such pairs share their error, "
-                "which then passes for flow at high frequencies. Check the burst detector."
+            text = f"Too close to be another particle: {100 * share:.2g} % of the bursts. " + (
+                "Such pairs share their error, which then passes for flow at high frequencies, "
+                "even in the trusted range. Check the burst detector."
+                if share > _MANY_REPEATS
+                else "That is too few to matter."
             )
-        yield Finding("Counted twice", self.repeats > 0.005 * series.size, text)
+        yield Finding("Counted twice", share > _MANY_REPEATS, text)
 
     def _on_velocities(self) -> Iterator[Finding]:
         series = self._series
         text = "None."
         if self.spikes:
             text = (
-                f"{self.spikes:,} gross outliers. They inflate the rms and every spectrum but the "
+                f"Gross outliers: {self.spikes:,}. They inflate the rms and every spectrum but the "
                 "likelihood's, which leaves them out. Remove them with --despike or despike()."
             )
         yield Finding("Spikes", self.spikes > 0, text)
@@ -131,12 +134,12 @@ class Diagnosis:
         density = None if self.time_scale is None else self.rate * self.time_scale
         text = "There are too few bursts to measure the integral time scale."
         if density is not None:
-            text = f"{density:.3g} bursts in an integral time scale of {self.time_scale:.3g} s."
-            if density < 1:
-                text += (
-                    " Neighbouring bursts are nearly independent: the rate is low for this flow, "
-                    "or noise makes up most of the variance."
-                )
+            text = (
+                f"{density:.3g} bursts in an integral time scale of {self.time_scale:.3g} s."
+                if density >= 1
+                else "Under one burst in an integral time scale, so neighbours are nearly "
+                "independent. The rate is low for this flow, or noise is most of the variance."
+            )
         yield Finding("Data density", density is None or density < 1, text)
 
         share = abs(self.velocity_bias) / (series.moments.rms or 1.0)
@@ -203,7 +206,8 @@ def _dead_time(intervals: Floats, series: Series) -> float:
     scatter = (late - early) / np.sqrt(0.1 * len(intervals)) + series.tick
     shortest = intervals.min()
     improbable = (shortest - series.tick) * series.rate * len(intervals) > 10
-    return float(max(start * (start > 4 * scatter), shortest * improbable))
+    significant = start > 4 * scatter and len(intervals) >= 500
+    return float(max(start * significant, shortest * improbable))
 
 
 def _repeats(intervals: Floats, series: Series) -> int:
@@ -213,8 +217,10 @@ def _repeats(intervals: Floats, series: Series) -> int:
     twins = (intervals == 0) & (change == 0)
     if bursts.residence_time is not None and series.tick < bursts.residence_time.mean():
         twins |= (intervals < bursts.residence_time[:-1]) & (change < 0.5 * series.moments.rms)
-    short = max(0.02 / series.rate, 3 * series.tick)
-    first, next_five = np.histogram(intervals, [0, short, 6 * short])[0]
-    usual = next_five / 5
-    excess = first - usual if first > 1.5 * usual + 5 * np.sqrt(usual + 1) else 0
-    return int(max(twins.sum(), excess if short * series.rate < 0.05 else 0))
+    repeats = float(twins.sum())
+    for short in (0.005 / series.rate, 0.02 / series.rate):
+        first, next_five = np.histogram(intervals, [0, short, 6 * short])[0]
+        usual = next_five / 5
+        if short > 3 * series.tick and first > 1.5 * usual + 4 * np.sqrt(usual + 1):
+            repeats = max(repeats, first - usual)
+    return int(repeats)

@@ -43,7 +43,7 @@ def _rate(ax: Axes, series: Series, some: slice) -> None:
 def _intervals(ax: Axes, series: Series, some: slice) -> None:
     intervals = np.diff(series.bursts.time)
     # Nothing shorter than this is expected of Poisson arrivals.
-    low = min(max(3 / (series.rate * series.size), 3 * series.tick), 0.1 / series.rate)
+    low = min(max(3 / (series.rate * series.size), 3 * series.tick), 0.01 / series.rate)
     edges = np.geomspace(low, max(intervals.max(), 5 / series.rate), 31)
     expected = -len(intervals) * np.diff(np.exp(-series.rate * edges))
     ax.stairs(np.histogram(intervals, edges)[0], edges, color=BLUE, label="measured")

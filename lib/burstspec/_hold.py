@@ -62,7 +62,10 @@ def sample_and_hold_spectrum(
         records=len(records),
         bursts_unused=series.size - int(records.edges[-1]),
     )
-    # The filter and the step noise pull opposite ways; each is held to the tolerance.
-    steps = np.mean(np.diff(velocity[:250_000]) ** 2) / series.rate
-    ceiling = min(0.4 * series.rate / (2 * np.pi), 0.3 * f_max)
+    # The filter and the step noise pull opposite ways; each is held to the tolerance. Both grow
+    # with the age of the held value, which is the mean interval unless the bursts cluster.
+    intervals = np.minimum(np.diff(time[:250_000]), 50 / series.rate)
+    age = max(np.mean(intervals**2) * series.rate / 2, 0.5 / series.rate)
+    steps = np.mean(np.diff(velocity[:250_000]) ** 2) * age
+    ceiling = min(0.4 / (2 * np.pi * age), 0.3 * f_max)
     return assess(series, frequency, stack, settings, bias=2 * steps, ceiling=ceiling)

@@ -82,7 +82,8 @@ class Defaults:
         series = self._series
         wanted = max(400 * self.time_scale, 4000 / series.rate)
         records = 32 if series.duration / 32 > 30 * self.time_scale else 16
-        return round_down(max(min(wanted, series.duration / records), 8 / series.rate))
+        shortest = max(8 / series.rate, min(40 * series.tick, series.duration / 4))
+        return round_down(max(min(wanted, series.duration / records), shortest))
 
     @property
     def f_max(self) -> float:

@@ -71,11 +71,14 @@ class Series:
         if weights is None:
             weights = "none" if bursts.residence_time is None else "residence"
         one_of("weights", weights, Weights)
-        if weights == "residence" and bursts.residence_time is None:
+        residence = bursts.residence_time
+        if weights == "residence" and residence is None:
             raise ValueError(
                 "weights='residence' needs residence times, and these bursts have none. "
                 "Use weights='interarrival' or 'none'."
             )
+        if weights == "residence" and least > 2 and np.count_nonzero(np.asarray(residence)) < least:
+            raise ValueError("Too few bursts have a residence time above zero. Use weights='none'.")
         self.bursts = bursts
         self.weights = weights
         self.excluded = np.empty(0, np.int64)
@@ -89,10 +92,10 @@ class Series:
         """Bursts a second, leaving out pauses of more than about 800 intervals."""
         if self.span == 0:
             raise ValueError("All bursts have the same time. Check the time column and its unit.")
-        strides = np.diff(self.bursts.time[::16])
+        strides = np.diff(self.bursts.time[::16], append=self.bursts.time[-1])
         paused = 0.0
         if strides.any():
-            typical = np.median(strides[strides > 0])
+            typical = np.median(strides[strides > 0][: max(len(strides) - 1, 1)])
             paused = float(np.sum(strides[strides > 50 * typical] - typical))
         return (self.size - 1) / (self.span - paused)
 

@@ -84,7 +84,7 @@ def structure_function(series: Series, max_lag: float, workers: int | None) -> S
     lag = np.append(fine[..., 2].sum(axis=0) / np.maximum(total[:_FINE_SLOTS], 1e-300), coarse)
     keep = total > 0
     if np.count_nonzero(keep) < 2:
-        raise ValueError("Too few bursts have a weight above zero. Check the residence times.")
+        raise ValueError("Too few different lags between the bursts. Check the times' resolution.")
     return Structure(
         squares[:, keep], weight[:, keep], lag[keep], ratio(variance[:, :1], variance[:, 1:])
     )

@@ -76,6 +76,8 @@ class Outcome:
             )
             if row["trusted_up_to_hz"] is not None:
                 head += f", trusted up to {row['trusted_up_to_hz']:.0f} Hz"
+            if row["concerns"]:
+                head += f"\n  to check in the report: {row['concerns']}"
         wrote = [f"wrote {', '.join(map(str, self.outputs))}"] if self.outputs else []
         return "\n  ".join([f"{self.path}: {head}", *self.notes, *wrote])
 

@@ -9,7 +9,6 @@ from typing import Any, get_args
 from IPython.display import display
 
 from .._analysis import Analysis
-from .._diagnosis import diagnose
 from .._many.job import SUMMARY_TYPE
 from .._options import Method, Options
 from .._plot import render, spectrum_figure
@@ -43,7 +42,7 @@ class Report:
         self._analysis = analysis = Analysis(path, Options(**options), workers, progress=False)
         self._method = analysis.options.method
         self.bursts = analysis.bursts
-        self.diagnosis = diagnose(self.bursts)
+        self.diagnosis = analysis.diagnosis
         self.spectra: dict[str, Spectrum] = {}
         self._refusals: dict[str, str] = {}
         for method in dict.fromkeys([self._method, *get_args(Method)]):
@@ -81,7 +80,8 @@ class Report:
 
     def show_diagnosis(self) -> None:
         rows = [
-            (f.topic, "⚠ check" if f.concern else "fine", f.text) for f in self.diagnosis.findings
+            (f.topic, "⚠\N{NO-BREAK SPACE}check" if f.concern else "fine", f.text)
+            for f in self.diagnosis.findings
         ]
         display(Table(["Topic", "Verdict", "Finding"], rows))
         show_png(render(self.diagnosis.plot()), "velocity, rate, intervals and residence times")
