@@ -11,7 +11,7 @@ test: .venv/installed-test
 	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadfile
 
 lab: .venv/installed
-	$(BIN)/jupyter lab --notebook-dir=. notebooks/00_start.ipynb
+	$(BIN)/jupyter lab --notebook-dir=. $(if $(filter 0,$(shell id -u)),--allow-root) notebooks/00_start.ipynb
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .

@@ -62,8 +62,9 @@ def test_hot_wire_sampled_with_velocity_bias_gives_welch(real_data, seed):
     upper = s.frequency * np.sqrt(s.frequency[1] / s.frequency[0])
     ours = np.diff(np.interp(edges, upper, power))
     theirs = np.diff(np.interp(edges, f + 2.5, 5 * np.cumsum(welch.mean(axis=0))))
-    print("worst band:", np.abs(ours / theirs - 1).max().round(2))
     assert ours == pytest.approx(theirs, rel=0.2)
+    # The probe's response ends at 7 kHz, and velocity bias lifts that cliff by half.
+    assert 4600 < s.trusted_up_to < 7000
 
 
 def test_diagnosis_finds_what_is_known(real_data):

@@ -43,7 +43,7 @@ class Analysis:
             if options.despike:
                 self.bursts = bs.despike(self.bursts)
         self.series = Series(self.bursts, options.weights)
-        self.diagnosis = bs.diagnose(self.bursts)
+        self.diagnosis = bs.diagnose(self.bursts, workers=workers)
         self.sha256 = checksum(path)
 
     @cached_property

@@ -1,7 +1,10 @@
 """The command line. Heavy imports wait until a command runs."""
 
 import ast
+import atexit
+import gc
 import io
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -62,6 +65,11 @@ def _file_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _process(files: tuple[str, ...], out: Path, **options: Any) -> None:
+    # Collecting garbage among the libraries' many objects would take a fifth of a short run.
+    gc.set_threshold(200_000, 3, 3)
+    atexit.register(gc.freeze)
+    if options["workers"]:  # the table parser sizes its own pool when it is imported
+        os.environ.setdefault("POLARS_MAX_THREADS", str(options["workers"]))
     from ._many import process_files
 
     outcomes = process_files(files, out, **{k: v for k, v in options.items() if v is not None})

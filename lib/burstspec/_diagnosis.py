@@ -165,7 +165,7 @@ class Diagnosis:
             yield Finding("Residence times", odd, text + advice * odd)
 
 
-def diagnose(bursts: Bursts) -> Diagnosis:
+def diagnose(bursts: Bursts, *, workers: int | None = None) -> Diagnosis:
     """Check a record for what spoils spectra: dead time, clusters, gaps, repeats, spikes, bias."""
     series = Series(bursts, None).without(find_spikes(bursts))
     rate, intervals = series.rate, np.diff(bursts.time)
@@ -183,7 +183,7 @@ def diagnose(bursts: Bursts) -> Diagnosis:
         repeats=_repeats(intervals, series),
         spikes=len(series.excluded),
         velocity_bias=plain.mean - weighted.mean,
-        time_scale=Defaults(series, None).time_scale if len(bursts) >= LEAST_BURSTS else None,
+        time_scale=Defaults(series, workers).time_scale if len(bursts) >= LEAST_BURSTS else None,
         _series=series,
     )
 

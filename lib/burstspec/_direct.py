@@ -1,6 +1,5 @@
 """The direct estimator (Eq. 29), and its deconvolution by the sampling function (Eq. 43)."""
 
-import warnings
 from typing import Literal
 
 import numpy as np
@@ -80,19 +79,8 @@ def direct_spectrum(
     f_max = defaults.f_max if f_max is None else positive("f_max", f_max)
     transform = PowerTransform(records.length, f_max, workers)
     settings = series.settings(
-        "direct",
-        correction=correction,
-        record_length=records.length,
-        f_max=f_max,
-        records=len(records),
-        bursts_unused=series.size - int(records.edges[-1]),
+        "direct", correction=correction, f_max=f_max, **records.settings(series)
     )
-    if settings["bursts_unused"] > 0.1 * series.size:
-        warnings.warn(
-            f"{settings['bursts_unused']} of {series.size} bursts come after the last complete "
-            "record and are not used. Choose a record_length that divides the duration.",
-            stacklevel=2,
-        )
     if deconvolve:
         stack, bias, bridged = _deconvolved(
             series, records, transform, division, regularization, workers

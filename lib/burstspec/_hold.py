@@ -55,13 +55,7 @@ def sample_and_hold_spectrum(
     if len(groups) == 1:  # a single periodogram is as uncertain as it is large
         stack[1] = stack[0]
     frequency = np.arange(1, count + 1) / records.length
-    settings = series.settings(
-        "sample and hold",
-        record_length=records.length,
-        f_max=f_max,
-        records=len(records),
-        bursts_unused=series.size - int(records.edges[-1]),
-    )
+    settings = series.settings("sample and hold", f_max=f_max, **records.settings(series))
     # The filter and the step noise pull opposite ways; each is held to the tolerance. Both grow
     # with the age of the held value, which is the mean interval unless the bursts cluster.
     intervals = np.minimum(np.diff(time[:250_000]), 50 / series.rate)

@@ -5,6 +5,7 @@ import html
 import logging
 import re
 import shutil
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
@@ -37,13 +38,6 @@ class NotebookError(ValueError):
         super().__init__(f"{name} failed at `{self.line}` with {self.kind}: {self.cause}")
 
 
-class _OwnKernel(AsyncKernelManager):
-    """Runs this very Python, whichever other one the user has registered as python3."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
-
-
 def home() -> Path:
     """The notebooks in the installed package, or else those of the checkout."""
     package = Path(__file__).parent
@@ -69,20 +63,8 @@ def execute(source: Path, parameters: dict[str, Any]) -> Any:
             f"{source.name} has no parameter {', '.join(sorted(unknown))}. "
             f"It has {', '.join(sorted(known))}."
         )
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    logging.getLogger("papermill.translators").setLevel(logging.ERROR)
     try:
-        notebook = papermill.execute_notebook(
-            jupytext.read(source),
-            None,
-            parameters,
-            kernel_name="python3",
-            language="python",
-            progress_bar=False,
-            kernel_manager_class=_OwnKernel,
-            resources={"metadata": {"path": str(source.parent)}},
-            extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
-        )
+        notebook = _papermill(source, parameters)
     except PapermillExecutionError as error:
         raise NotebookError(source.name, error) from None
     # Timings and widget state differ from run to run, and are of no use without the kernel.
@@ -96,6 +78,44 @@ def execute(source: Path, parameters: dict[str, Any]) -> Any:
         for output in cell.get("outputs", []):
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
     return notebook
+
+
+def _papermill(source: Path, parameters: dict[str, Any]) -> Any:
+    """In a thread, where it cannot take over Ctrl-C, which then just ends the kernel."""
+    kernels: list[AsyncKernelManager] = []
+
+    class OwnKernel(AsyncKernelManager):
+        """Runs this very Python, whichever other one the user has registered as python3."""
+
+        def __init__(self, **options: Any) -> None:
+            super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+            kernels.append(self)
+
+    for name in ("papermill", "papermill.translators"):  # errors are raised anyway
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    with ThreadPoolExecutor(1) as pool:
+        run = pool.submit(
+            papermill.execute_notebook,
+            jupytext.read(source),
+            None,
+            parameters,
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            kernel_manager_class=OwnKernel,
+            shutdown_kernel="immediate",
+            resources={"metadata": {"path": str(source.parent)}},
+            extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
+        )
+        try:
+            while wait([run], timeout=0.2).not_done:
+                pass
+        finally:
+            while wait([run], timeout=0.05).not_done:
+                for kernel in kernels:
+                    if process := getattr(kernel.provisioner, "process", None):
+                        process.kill()
+    return run.result()
 
 
 def to_html(notebook: Any, title: str) -> str:

@@ -7,6 +7,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 if TYPE_CHECKING:
     from ._spectrum import Spectrum
@@ -86,9 +87,20 @@ def spectrum_figure(*spectra: "Spectrum") -> Figure:
         trust = f"trusted up to {float(f'{limit:.2g}'):g} Hz" if limit else "not trusted anywhere"
         shown = spectrum if "f_min" in settings else spectrum.log_average()
         shown.plot(ax, label=f"{settings['method']} ± standard error, {trust}", zorder=10 - k)
+    plain_decades(ax)
     if channel := spectra[0].settings.get("channel"):
         ax.set_title(f"{ax.get_title()}: {literal(channel)}")
     return figure
+
+
+def plain_decades(ax: Axes) -> None:
+    """Label only the decades of wide log axes, as plain text, which halves the time to draw."""
+    raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    for axis in (ax.xaxis, ax.yaxis):
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high > 100 * low:
+            axis.set_major_formatter(lambda x, _: "10" + str(round(np.log10(x))).translate(raised))
+            axis.set_minor_locator(NullLocator())
 
 
 def _limit_depth(ax: Axes) -> None:

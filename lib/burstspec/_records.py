@@ -6,6 +6,7 @@ error, and stays so through any linear step, such as a Fourier transform or a ba
 """
 
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -33,6 +34,17 @@ class Records:
         """Runs of neighbouring records, of nearly equal size."""
         bounds = np.linspace(0, len(self), min(GROUPS, len(self)) + 1).round().astype(int)
         return [range(bounds[g], bounds[g + 1]) for g in range(len(bounds) - 1)]
+
+    def settings(self, series: Series) -> dict[str, float]:
+        """For the result's settings. Warns if many bursts come after the last record."""
+        unused = series.size - int(self.edges[-1])
+        if unused > 0.1 * series.size:
+            warnings.warn(
+                f"{unused} of {series.size} bursts come after the last complete record and are "
+                "not used. Choose a record_length that divides the duration.",
+                stacklevel=3,
+            )
+        return {"record_length": self.length, "records": len(self), "bursts_unused": unused}
 
     def pieces(self, series: Series, group: range) -> Iterator[Piece]:
         """The bursts of each record in `group`, timed from the start of their record."""

@@ -20,7 +20,8 @@ from .terms import BlockTerm, WhittleTerm
 _SAMPLE = 100_000  # bursts
 _ROUNDS = 8  # of excluding spikes and adding splines
 _MOST_DETAILS = 72
-_TOLERANCE = 0.3  # twice the gain in log-likelihood that is not worth another pass
+_SWEEP = 0.35  # relative shift in frequency over `Shape.bias`²; set on a hot-wire record of a wake
+_TOLERANCE = 0.15  # the gain in log-likelihood that is not worth another pass
 
 
 def estimate(
@@ -51,13 +52,12 @@ def estimate(
             early = Fit(
                 shape, whittle, BlockTerm(series, records, grid, share, workers), bar.update
             )
-            parameters, _ = early.maximise(parameters, 5 * _TOLERANCE, iterations)
+            parameters = early.maximise(parameters, 10 * _TOLERANCE, iterations)[0].parameters
     blocks = BlockTerm(series, records, grid, 1.0, workers)
     for remaining in reversed(range(_ROUNDS)):
         fit = Fit(shape, whittle, blocks, bar.update)
-        parameters, converged = fit.maximise(parameters, _TOLERANCE, iterations)
-        point = fit.at(parameters, by_group=True)
-        spikes = point.spikes if exclude else point.spikes[:0]
+        point, converged = fit.maximise(parameters, _TOLERANCE, iterations)
+        spikes = point.fast.spikes if exclude else point.fast.spikes[:0]
         details = fit.missing_details(point)[: _MOST_DETAILS - len(shape.details)]
         if not (remaining and (spikes.size or details)):
             break
@@ -66,7 +66,7 @@ def estimate(
             whittle = WhittleTerm(series, records, workers)
             blocks = BlockTerm(series, records, grid, 1.0, workers)
         shape = shape.with_details(details)
-        parameters = np.pad(parameters, (0, len(details)))
+        parameters = np.pad(point.parameters, (0, len(details)))
     return _result(series, fit, point, band, converged, grid)
 
 
@@ -92,24 +92,28 @@ def _result(
     series: Series, fit: Fit, point: Point, band: Band, converged: bool, grid: LagGrid
 ) -> Spectrum:
     variance, shape = series.moments.variance, fit.shape
-    inverse = np.linalg.inv(fit.curvature(point.parameters, 256))
-    # The scatter of the groups' scores holds for any distribution; Fisher's matrix would not.
-    errors, prior = point.gradient[1:] @ inverse, fit.penalty @ inverse
+    errors, prior = fit.errors(point)
     per_decade = max([24] + [2 * n for n, _ in shape.details])
     frequency = log_frequencies(*band, per_decade)
     within = frequency[:, None] * 10 ** ((np.arange(8) - 3.5) / (8 * per_decade))
     design = shape.design(within.ravel()).reshape(*within.shape, -1)
     power = variance * np.exp(design @ point.parameters) * within / within.sum(axis=1)[:, None]
     slopes = np.einsum("fq,fqp->pf", power, design)
-    noise = variance * np.exp(point.parameters[0]) * np.append(1.0, errors[:, 0])
+    noise = (
+        variance * np.exp(point.parameters[0]) * np.concatenate([[1.0], errors[:, 0], prior[:, 0]])
+    )
     # What was taken for noise may be flow that decorrelates before the shortest lags.
     shortest = np.quantile(np.diff(series.bursts.time[:_SAMPLE]), 0.001)
+    # The top frequencies are seen mostly while the flow is fast, when it sweeps its eddies past
+    # quicker. That shifts a real spectrum upward, which matters where it falls steeply.
+    psd, beyond_slots = power.sum(axis=1), frequency > series.rate / 2
+    swept = _SWEEP * shape.bias**2 * np.gradient(frequency * psd, frequency) * beyond_slots
     return assess(
         series,
         frequency,
-        np.vstack([power.sum(axis=1), errors @ slopes]),
+        np.vstack([psd, errors @ slopes]),
         _settings(series, band, noise, converged, len(shape.base) + len(shape.details)),
-        bias=np.vstack([prior @ slopes, np.full(len(frequency), shortest * noise[0])]),
+        bias=np.vstack([prior @ slopes, np.full(len(frequency), shortest * noise[0]), swept]),
         ceiling=slot_ceiling(grid.step) if converged else 0.0,
     )
 

@@ -1,33 +1,33 @@
-"""Maximising the composite likelihood by Fisher scoring, and finding what the shape lacks."""
+"""Maximising the composite likelihood in few passes, and finding what the shape lacks.
+
+The blocks' term is nearly quadratic in S and the noise, but far from it in their logs: where the
+spectrum fades into the noise the two trade along a curved valley. So after each pass the term
+is replaced by its quadratic in the *linear* quantities, and that cheap stand-in is maximised.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Floats, Integers
+from .._checks import Floats
 from .._records import standard_error
 from .shape import Shape, Spline, project
 from .terms import BlockTerm, Score, WhittleTerm
 
 _LEAST_NOISE = 1e-8  # of the variance, which keeps the blocks' matrices invertible
-_LONGEST_STEP = 2.0  # in log S
-_STALE = 1.5  # change in log S after which Fisher's matrix is computed anew
+_LONGEST_STEP = 3.0  # in log S
 _SIGNIFICANT = 5.0  # standard errors, for a missing peak
 
 
 @dataclass(frozen=True)
 class Point:
-    """The penalised log-likelihood at `parameters`. `gradient` is a stack."""
+    """The penalised log-likelihood at `parameters`, and the stacks of its terms' scores."""
 
     parameters: Floats
     value: float
-    gradient: Floats
-    scores: tuple[Score, Score]
-
-    @property
-    def spikes(self) -> Integers:
-        return self.scores[1].spikes
+    slow: Score
+    fast: Score
 
 
 class Fit:
@@ -38,101 +38,135 @@ class Fit:
     ) -> None:
         self.shape, self.penalty = shape, shape.penalty()
         self._whittle, self._blocks, self._report = whittle, blocks, report
-        self._designs = shape.design(whittle.frequency), shape.design(blocks.frequency, biased=True)
+        self._slow = shape.design(whittle.frequency)
+        self._fast = shape.design(blocks.frequency, biased=True)
+        # Enough frequencies to tell the splines apart, and the fit of a function on them.
+        finest = max(n for n, _ in [*shape.base, *shape.details])
+        cell = np.floor(4 * finest * np.log10(blocks.frequency))
+        self._coarse = self._fast[np.unique(cell, return_index=True)[1]]
+        self._coefficients = np.linalg.pinv(self._coarse, rcond=1e-6)
 
-    def at(self, parameters: Floats, *, by_group: bool = False) -> Point:
-        slow, fast, noise = self._model(parameters)
-        scores = self._whittle.score(slow), self._blocks.score(fast, noise, by_group=by_group)
-        rows = len(scores[1].by_log_psd)
-        gradient = scores[0].by_log_psd[:rows] @ self._designs[0]
-        gradient += scores[1].by_log_psd @ self._designs[1]
-        gradient[:, 0] = scores[1].by_log_noise * (1 - _LEAST_NOISE / noise)
-        prior = self.penalty @ parameters
-        gradient[0] -= prior @ self.penalty
+    def at(self, parameters: Floats) -> Point:
+        fast = self._blocks.score(np.exp(self._fast @ parameters), _noise(parameters))
         self._report()
-        value = scores[0].value + scores[1].value - float(prior @ prior) / 2
-        return Point(parameters, value, gradient, scores)
+        slow, value, _, _ = self._cheap_terms(parameters)
+        return Point(parameters, value + fast.value, slow, fast)
 
-    def curvature(self, parameters: Floats, samples: int = 64) -> Floats:
-        slow, fast, noise = self._model(parameters)
-        matrix = self._whittle.information(slow, self._designs[0])
-        matrix += self._blocks.information(fast, noise, self._designs[1], samples)
-        matrix[0, 0] += 0.05  # a noise that tends to zero has no curvature in its log
-        return matrix + self.penalty.T @ self.penalty
-
-    def maximise(self, parameters: Floats, tolerance: float, passes: int) -> tuple[Floats, bool]:
-        """Stop when the step left is under sqrt(`tolerance`) standard errors in any direction."""
-        point, curvature = self.at(parameters), self.curvature(parameters)
-        anchor, limit = parameters, _LONGEST_STEP
+    def maximise(self, parameters: Floats, tolerance: float, passes: int) -> tuple[Point, bool]:
+        """Stop when less than `tolerance` is left to gain."""
+        point, fisher, limit = self.at(parameters), self._fisher(parameters), _LONGEST_STEP
         for _ in range(passes):
-            slope = point.gradient[0]
-            if slope @ np.linalg.solve(curvature, slope) < tolerance:
-                return point.parameters, True
-            step, length = self._step(point, curvature, limit)
-            trial = self.at(point.parameters + step)
-            change = slope - trial.gradient[0]
-            if trial.value > point.value:
-                point, limit = trial, min(3 * limit, _LONGEST_STEP)
-            else:
-                limit = length / 3
-            if self._distance(anchor, point.parameters) > _STALE:
-                anchor, curvature = point.parameters, self.curvature(point.parameters)
-            elif np.isfinite(trial.value):
-                curvature = _updated(curvature, step, change)
-        return point.parameters, False
+            goal, gain = self._climb(point, fisher, limit, tolerance)
+            if gain < tolerance:
+                return point, limit > 0.01
+            trial, length = self.at(goal), self._distance(point.parameters, goal)
+            achieved = (trial.value - point.value) / gain
+            limit = min(3 * limit, _LONGEST_STEP) if achieved > 0.25 else length / 3
+            if achieved > 0:
+                carry = self._linear(point.parameters, goal)[1]
+                still_good = abs(achieved - 1) < 0.2 and length < 1
+                point, fisher = (
+                    trial,
+                    carry.T @ fisher @ carry if still_good else self._fisher(goal),
+                )
+        return point, False
+
+    def errors(self, point: Point) -> tuple[Floats, Floats]:
+        """Rows of the parameters' errors: from the groups' scatter, and from the prior's width.
+
+        The scatter of the scores holds for any distribution; Fisher's matrix alone would not.
+        """
+        inverse = np.linalg.inv(
+            self._fisher(point.parameters, 256) + self._cheap_terms(point.parameters)[3]
+        )
+        scores = point.slow.by_log_psd @ self._slow + self._fast_score(point)
+        return scores[1:] @ inverse, self.penalty @ inverse
 
     def missing_details(self, point: Point) -> list[Spline]:
-        """Narrow splines at the places where the score, from a pass by group, asks for them."""
+        """Narrow splines at the places where the score asks for them."""
         shape, found = self.shape, []
-        for per_decade in (12, 24, 48, 96, 192):
+        for n in (12, 24, 48, 96, 192):
             # A spline must span several frequencies of the slotted spectrum.
-            low = max(self._whittle.resolution * per_decade / np.log(10) * 1.5, shape.f_min)
-            centres = range(*np.ceil(per_decade * np.log10([low, shape.f_max / 2])).astype(int))
-            splines = [(per_decade, k) for k in centres]
-            scores = project(
-                point.scores[0].by_log_psd, self._whittle.frequency, per_decade, centres
-            )
-            scores += project(
-                point.scores[1].by_log_psd, self._blocks.frequency, per_decade, centres
-            )
+            low = max(self._whittle.resolution * n / np.log(10) * 1.5, shape.f_min)
+            centres = range(*np.ceil(n * np.log10([low, shape.f_max / 2])).astype(int))
+            scores = project(point.slow.by_log_psd, self._whittle.frequency, n, centres)
+            scores += project(point.fast.by_log_psd, self._blocks.frequency, n, centres)
             # A second difference is blind to what the wider splines already fit.
             test = np.diff(scores, 2, axis=1)
             ratio = np.abs(test[0]) / np.maximum(standard_error(test), 1.0)
             for i in np.flatnonzero(ratio > _SIGNIFICANT):
-                new = [s for s in splines[i : i + 3] if s not in shape.details]
+                new = [(n, k) for k in centres[i : i + 3] if (n, k) not in shape.details]
                 if new and ratio[i] == ratio[max(i - 2, 0) : i + 3].max():
                     found.append((ratio[i], new))
         return [spline for _, new in sorted(found, reverse=True)[:6] for spline in new]
 
-    def _model(self, parameters: Floats) -> tuple[Floats, Floats, float]:
-        slow, fast = (np.exp(design @ parameters) for design in self._designs)
-        return slow, fast, float(np.exp(parameters[0])) + _LEAST_NOISE
+    def _climb(
+        self, point: Point, fisher: Floats, limit: float, tolerance: float
+    ) -> tuple[Floats, float]:
+        """The stand-in's top within `limit` of the point, and the gain that it promises.
 
-    def _step(self, point: Point, curvature: Floats, limit: float) -> tuple[Floats, float]:
-        """Newton's step and its length, damped as Levenberg and Marquardt do to fit `limit`."""
-        damping = 0.0
-        while True:
-            step = np.linalg.solve(curvature + damping * np.eye(len(curvature)), point.gradient[0])
-            length = self._distance(point.parameters, point.parameters + step)
-            if not length > limit:
-                return step, length
-            damping = 3 * damping + 1e-4
+        Steps are Gauss and Newton's, damped as Levenberg and Marquardt do.
+        """
+        start, score = point.parameters, self._fast_score(point)[0]
+
+        def stand_in(parameters: Floats) -> tuple[float, Floats, Floats]:
+            change, carry = self._linear(start, parameters)
+            _, value, slope, curvature = self._cheap_terms(parameters)
+            value += float(change @ (score - fisher @ change / 2))
+            slope = slope + (score - fisher @ change) @ carry
+            curvature[0, 0] += 0.01  # a noise that tends to zero has none in its log
+            return value, slope, curvature + carry.T @ fisher @ carry
+
+        here, damping = start, 1e-4
+        value, slope, curvature = stand_in(start)
+        initial = value
+        for _ in range(200):
+            step = np.linalg.solve(curvature + damping * np.eye(len(slope)), slope)
+            if slope @ step < tolerance / 100:
+                break
+            trial = stand_in(here + step) if self._distance(start, here + step) <= limit else None
+            if trial is not None and trial[0] > value:
+                here, (value, slope, curvature), damping = here + step, trial, damping / 4
+            else:
+                damping = 4 * damping + 1e-6
+        return here, value - initial
+
+    def _linear(self, old: Floats, new: Floats) -> tuple[Floats, Floats]:
+        """The relative change of the noise and of S as spline heights, and its derivative."""
+        growth = np.exp(self._coarse @ (new - old))
+        change = self._coefficients @ (growth - 1)
+        carry = self._coefficients @ (growth[:, None] * self._coarse)
+        change[0], carry[0, 0] = np.expm1(new[0] - old[0]), np.exp(new[0] - old[0])
+        return change, carry
+
+    def _cheap_terms(self, parameters: Floats) -> tuple[Score, float, Floats, Floats]:
+        """Whittle's score; then the value, slope and curvature of his term with the prior."""
+        psd, prior = np.exp(self._slow @ parameters), self.penalty @ parameters
+        score = self._whittle.score(psd)
+        slope = score.by_log_psd[0] @ self._slow - prior @ self.penalty
+        curvature = self._whittle.information(psd, self._slow) + self.penalty.T @ self.penalty
+        return score, score.value - float(prior @ prior) / 2, slope, curvature
+
+    def _fast_score(self, point: Point) -> Floats:
+        score = point.fast.by_log_psd @ self._fast
+        score[:, 0] = point.fast.by_noise * np.exp(point.parameters[0])
+        return score
+
+    def _fisher(self, parameters: Floats, samples: int = 64) -> Floats:
+        psd, noise = np.exp(self._fast @ parameters), _noise(parameters)
+        matrix = self._blocks.information(psd, noise, self._fast, samples)
+        scale = np.append(1 - _LEAST_NOISE / noise, np.ones(len(matrix) - 1))
+        return matrix * np.outer(scale, scale)
 
     def _distance(self, old: Floats, new: Floats) -> float:
         """The largest change in the log of the noise or of S, where S is not lost in the noise."""
-        lost = np.logaddexp(old[0], np.log(_LEAST_NOISE)) + np.log(0.01 / self.shape.f_max)
-        logs = [np.logaddexp(self._designs[1][::4] @ p, lost) for p in (old, new)]
-        return float(max(np.abs(logs[1] - logs[0]).max(), abs(new[0] - old[0])))
+        lost = np.log(0.01 * _noise(old) / self.shape.f_max)
+        before, after = self._coarse @ old, self._coarse @ new
+        if (after - before).max() > 20:  # too steep a rise for the stand-in, lost or not
+            return np.inf
+        change = np.logaddexp(after, lost) - np.logaddexp(before, lost)
+        return float(max(np.abs(change).max(), abs(new[0] - old[0])))
 
 
-def _updated(curvature: Floats, step: Floats, change: Floats) -> Floats:
-    """The BFGS update, with Powell's damping to keep it positive definite."""
-    expected = curvature @ step
-    predicted, seen = step @ expected, step @ change
-    if seen < 0.2 * predicted:
-        change = expected + (change - expected) * 0.8 * predicted / (predicted - seen)
-    return (
-        curvature
-        - np.outer(expected, expected) / predicted
-        + np.outer(change, change) / (step @ change)
-    )
+def _noise(parameters: Floats) -> float:
+    return float(np.exp(parameters[0])) + _LEAST_NOISE

@@ -27,11 +27,11 @@ _SPIKE = 10.0  # standard deviations from what the neighbours predict
 
 @dataclass(frozen=True)
 class Score:
-    """Row 0 is the derivative of `value`; further rows, if any, are its errors, as in a stack."""
+    """A term's `value`, stacks of its derivatives, and the bursts that look like spikes."""
 
     value: float
     by_log_psd: Floats
-    by_log_noise: Floats
+    by_noise: Floats
     spikes: Integers
 
 
@@ -77,8 +77,7 @@ class BlockTerm:
         # Blocks are cut anew for every pass, unless they are few enough to keep.
         self._kept: dict[int, Blocks] | None = {} if self._sizes.sum() <= 1 << 22 else None
 
-    def score(self, psd: Floats, noise: float, *, by_group: bool) -> Score:
-        """With `by_group`, also the errors and the spikes."""
+    def score(self, psd: Floats, noise: float) -> Score:
         table = self._grid.tables(psd[None], np.array([noise]))[0]
         rows = np.zeros((1 + len(self._bounds), len(table)))
 
@@ -89,19 +88,17 @@ class BlockTerm:
                 value += blocks.log_likelihood(
                     part.ticks, part.velocity, len(part.index), table, rows[1 + g], residual
                 )
-                if by_group:
-                    spikes += _worst_of_blocks(part, np.abs(residual))
+                spikes += _worst_of_blocks(part, np.abs(residual))
             return value, spikes
 
         results = thread_map(add_group, range(len(self._bounds)), self._workers)
         rows[0] = rows.sum(axis=0)
-        if by_group:
-            rows[1:] -= np.outer(self._sizes / self._sizes.sum(), rows[0])
-            rows[1:] *= math.sqrt(len(self._sizes) / (len(self._sizes) - 1))
-        by_psd, by_noise = self._grid.gradients(rows if by_group else rows[:1])
+        rows[1:] -= np.outer(self._sizes / self._sizes.sum(), rows[0])
+        rows[1:] *= math.sqrt(len(self._sizes) / (len(self._sizes) - 1))
+        by_psd, by_noise = self._grid.gradients(rows)
         value = sum(value for value, _ in results)
         spikes = np.array([i for _, found in results for i in found], np.int64)
-        return Score(value, by_psd * psd, by_noise * noise, spikes)
+        return Score(value, by_psd * psd, by_noise, spikes)
 
     def information(self, psd: Floats, noise: float, design: Floats, samples: int) -> Floats:
         """Fisher's matrix from about `samples` blocks, or more where a pass costs far more."""

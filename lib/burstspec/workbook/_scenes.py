@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import burstspec as bs
 
-from .._plot import BLUE, RED, STYLE
+from .._plot import BLUE, RED, STYLE, plain_decades
 from .._simulate import Simulation
 from .._spectrum import Spectrum
 
@@ -59,10 +59,10 @@ def line(line_width: float = 1, data_rate: float = 500) -> Figure:
 def dead_time(dead_time_us: float = 50, volume_um: float = 40) -> Figure:
     """The dip, from the processor's dead time and from the time that a particle takes to cross."""
     flow = bs.simulate(
-        duration=15, bandwidth=6e3, dead_time=dead_time_us / 1e6, volume=volume_um / 1e6
+        duration=10, bandwidth=6e3, dead_time=dead_time_us / 1e6, volume=volume_um / 1e6
     )
     ax = _stage(
-        flow, f"{len(flow.bursts) / 15:,.0f} of 4,500 bursts a second", (10, 2e4), (1e-5, 0.1)
+        flow, f"{len(flow.bursts) / 10:,.0f} of 4,500 bursts a second", (10, 2e4), (1e-5, 0.1)
     )
     estimate = partial(bs.direct_spectrum, flow.bursts, record_length=0.2, f_max=2e4)
     estimate(correction="none").log_average().plot(ax, label="self-products kept", color=BLUE)
@@ -116,7 +116,7 @@ SCENES: dict[str, tuple[Callable[..., Figure], dict[str, list[Any]]]] = {
 
 @cache
 def _reference() -> Simulation:
-    return bs.simulate(duration=15)
+    return bs.simulate(duration=10)
 
 
 @cache
@@ -138,7 +138,7 @@ def _stage(
 
 
 def _finish(ax: Axes) -> Figure:
-    ax.minorticks_off()
+    plain_decades(ax)
     if ax.get_legend() is None:
         ax.legend(loc="upper right")
     assert isinstance(ax.figure, Figure)
