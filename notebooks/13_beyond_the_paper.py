@@ -161,15 +161,16 @@ for ax, (title, settings) in zip(axes.flat, cases.items(), strict=True):
             s = estimate(bursts)
         (s if "f_min" in s.settings else s.log_average()).plot(ax, label=name, color=colour, lw=1.2)
         row.append(round(s.trusted_up_to))
-    worst = np.abs(wb.band_errors(s, flow.true_psd, low=46, high=s.trusted_up_to)[1]).max()
+    worst = np.abs(
+        wb.band_errors(s, flow.true_psd, low=46, high=max(s.trusted_up_to, 6800))[1]
+    ).max()
     assert worst < 0.2
-    assert s.trusted_up_to > 4000
     rows.append([*row, f"{worst:.0%}", s.settings["spikes_excluded"]])
     ax.set(xlim=(10, 2e4), ylim=(1e-8, 0.1))
     ax.label_outer()
 figures.show(fig, "fig20_hard_cases")
 header = ["Trusted to (Hz)", "hold", "slotted", "increment", "likelihood"]
-wb.Table([*header, "its worst trusted band", "its spikes"], rows)
+wb.Table([*header, "its worst band to there, or to 6.8 kHz", "its spikes"], rows)
 
 # %% [markdown]
 # - **Sample and hold** always draws a smooth $f^{-2}$ tail, whatever the flow does. It looks like
@@ -178,7 +179,9 @@ wb.Table([*header, "its worst trusted band", "its spikes"], rows)
 # - **Increments** smooth a peak over about ±10 % of its frequency, lose reach on steep slopes, and
 #   are spoilt by spikes unless `despike` has run.
 # - The **likelihood** finds peaks and leaves out spikes. Its failure is of another kind: past its
-#   reach it stays smooth and plausible. Only `trusted_up_to` tells, so heed the dots.
+#   reach it stays smooth and plausible. Only `trusted_up_to` tells, so heed the dots. Under strong
+#   velocity bias it stops trusting itself early. In a real flow, unlike a simulated one, fast fluid
+#   also brings higher frequencies, and oversampling it lifts a steep tail.
 #
 # ## Explore
 

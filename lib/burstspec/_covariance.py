@@ -1,5 +1,6 @@
 """From sums over pairs to a covariance (Eqs. 43 and 45), bridged where pairs are missing."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,7 +55,10 @@ def bridge(stack: Floats, fill: Floats, variance: Floats) -> tuple[NDArray[np.bo
     """
     thin = fill < _THIN
     if fill[0] < _DEAD:
-        thin[: max(int(np.argmax(fill >= _RECOVERED)), 1)] = True
+        end = max(int(np.argmax(fill >= _RECOVERED)), 1)
+        hole = np.sum(1 - fill[:end]) - (1 - fill[0]) / 2  # the dead time, in slots
+        # A wide slot that only touches the dead time is better than any bridge across it.
+        thin[: end if hole > 1 else min(end, math.ceil(3 * hole))] = True
     known = np.flatnonzero(~thin)
     if not known.size:
         raise ValueError("Too few bursts: no slot holds a pair. Use longer records and lags.")
