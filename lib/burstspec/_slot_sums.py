@@ -49,7 +49,7 @@ def quantized(
     phase and folded. The input is real, so those past the middle are mirror images.
     """
     needed = math.ceil(length / width) + 1 + slots
-    short = 2 ** max(round(math.log2(min(length * rate, needed / 8))), 4)
+    short = 2 ** max(round(math.log2(min(1.5 * length * rate, needed / 8))), 4)
     stride = scipy.fft.next_fast_len(math.ceil(needed / short))
     size, cross = short * stride, None
     for time, a, b in records:

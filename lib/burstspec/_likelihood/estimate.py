@@ -62,8 +62,9 @@ def estimate(
         if not (remaining and (spikes.size or details)):
             break
         if spikes.size:
-            series = series.without(spikes)
-            whittle = WhittleTerm(series, records, workers)
+            before, series = series.moments.variance, series.without(spikes)
+            if abs(series.moments.variance / before - 1) > 1e-4:
+                whittle = WhittleTerm(series, records, workers)
             blocks = BlockTerm(series, records, grid, 1.0, workers)
         shape = shape.with_details(details)
         parameters = np.pad(point.parameters, (0, len(details)))

@@ -17,7 +17,10 @@ from .terms import BlockTerm, Score, WhittleTerm
 
 _LEAST_NOISE = 1e-8  # of the variance, which keeps the blocks' matrices invertible
 _LONGEST_STEP = 3.0  # in log S
-_SIGNIFICANT = 5.0  # standard errors, for a missing peak
+_SIGNIFICANT = 5.0  # standard errors, for a missing peak,
+_NOTABLE = 0.03  # and its least height in log S
+
+Linear = Callable[[Floats], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,10 @@ class Fit:
         self._whittle, self._blocks, self._report = whittle, blocks, report
         self._slow = shape.design(whittle.frequency)
         self._fast = shape.design(blocks.frequency, biased=True)
-        # Enough frequencies to tell the splines apart, and the fit of a function on them.
+        # Enough frequencies to tell the splines apart.
         finest = max(n for n, _ in [*shape.base, *shape.details])
         cell = np.floor(4 * finest * np.log10(blocks.frequency))
         self._coarse = self._fast[np.unique(cell, return_index=True)[1]]
-        self._coefficients = np.linalg.pinv(self._coarse, rcond=1e-6)
 
     def at(self, parameters: Floats) -> Point:
         fast = self._blocks.score(np.exp(self._fast @ parameters), _noise(parameters))
@@ -56,14 +58,15 @@ class Fit:
         """Stop when less than `tolerance` is left to gain."""
         point, fisher, limit = self.at(parameters), self._fisher(parameters), _LONGEST_STEP
         for _ in range(passes):
-            goal, gain = self._climb(point, fisher, limit, tolerance)
+            linear = self._linear(point.parameters)
+            goal, gain = self._climb(point, linear, fisher, limit, tolerance)
             if gain < tolerance:
                 return point, limit > 0.01
             trial, length = self.at(goal), self._distance(point.parameters, goal)
             achieved = (trial.value - point.value) / gain
             limit = min(3 * limit, _LONGEST_STEP) if achieved > 0.25 else length / 3
             if achieved > 0:
-                carry = self._linear(point.parameters, goal)[1]
+                carry = linear(goal)[1]
                 still_good = abs(achieved - 1) < 0.2 and length < 1
                 point, fisher = (
                     trial,
@@ -94,14 +97,15 @@ class Fit:
             # A second difference is blind to what the wider splines already fit.
             test = np.diff(scores, 2, axis=1)
             ratio = np.abs(test[0]) / np.maximum(standard_error(test), 1.0)
-            for i in np.flatnonzero(ratio > _SIGNIFICANT):
+            notable = ratio**2 > _NOTABLE * np.abs(test[0])  # a height is score over variance
+            for i in np.flatnonzero((ratio > _SIGNIFICANT) & notable):
                 new = [(n, k) for k in centres[i : i + 3] if (n, k) not in shape.details]
                 if new and ratio[i] == ratio[max(i - 2, 0) : i + 3].max():
                     found.append((ratio[i], new))
         return [spline for _, new in sorted(found, reverse=True)[:6] for spline in new]
 
     def _climb(
-        self, point: Point, fisher: Floats, limit: float, tolerance: float
+        self, point: Point, linear: Linear, fisher: Floats, limit: float, tolerance: float
     ) -> tuple[Floats, float]:
         """The stand-in's top within `limit` of the point, and the gain that it promises.
 
@@ -110,7 +114,7 @@ class Fit:
         start, score = point.parameters, self._fast_score(point)[0]
 
         def stand_in(parameters: Floats) -> tuple[float, Floats, Floats]:
-            change, carry = self._linear(start, parameters)
+            change, carry = linear(parameters)
             _, value, slope, curvature = self._cheap_terms(parameters)
             value += float(change @ (score - fisher @ change / 2))
             slope = slope + (score - fisher @ change) @ carry
@@ -131,13 +135,21 @@ class Fit:
                 damping = 4 * damping + 1e-6
         return here, value - initial
 
-    def _linear(self, old: Floats, new: Floats) -> tuple[Floats, Floats]:
-        """The relative change of the noise and of S as spline heights, and its derivative."""
-        growth = np.exp(self._coarse @ (new - old))
-        change = self._coefficients @ (growth - 1)
-        carry = self._coefficients @ (growth[:, None] * self._coarse)
-        change[0], carry[0, 0] = np.expm1(new[0] - old[0]), np.exp(new[0] - old[0])
-        return change, carry
+    def _linear(self, old: Floats) -> Linear:
+        """Maps parameters to the relative change from `old` of the noise and of S, in spline
+        heights, and to its derivative. The splines fit that change where S matters.
+        """
+        psd = np.exp(self._coarse @ old)
+        weight = psd / (psd + _noise(old) / self.shape.f_max)
+        heights = np.linalg.pinv(self._coarse * weight[:, None], rcond=1e-7) * weight
+
+        def linear(new: Floats) -> tuple[Floats, Floats]:
+            growth = np.exp(self._coarse @ (new - old))
+            change, carry = heights @ (growth - 1), heights @ (growth[:, None] * self._coarse)
+            change[0], carry[0, 0] = np.expm1(new[0] - old[0]), np.exp(new[0] - old[0])
+            return change, carry
+
+        return linear
 
     def _cheap_terms(self, parameters: Floats) -> tuple[Score, float, Floats, Floats]:
         """Whittle's score; then the value, slope and curvature of his term with the prior."""
@@ -162,7 +174,7 @@ class Fit:
         """The largest change in the log of the noise or of S, where S is not lost in the noise."""
         lost = np.log(0.01 * _noise(old) / self.shape.f_max)
         before, after = self._coarse @ old, self._coarse @ new
-        if (after - before).max() > 20:  # too steep a rise for the stand-in, lost or not
+        if (after - before).max() > 8:  # too steep a rise for the stand-in, lost or not
             return np.inf
         change = np.logaddexp(after, lost) - np.logaddexp(before, lost)
         return float(max(np.abs(change).max(), abs(new[0] - old[0])))

@@ -64,7 +64,7 @@ def dead_time(dead_time_us: float = 50, volume_um: float = 40) -> Figure:
     ax = _stage(
         flow, f"{len(flow.bursts) / 10:,.0f} of 4,500 bursts a second", (10, 2e4), (1e-5, 0.1)
     )
-    estimate = partial(bs.direct_spectrum, flow.bursts, record_length=0.2, f_max=2e4)
+    estimate = partial(bs.direct_spectrum, flow.bursts, record_length=0.1, f_max=2e4)
     estimate(correction="none").log_average().plot(ax, label="self-products kept", color=BLUE)
     estimate().log_average().plot(ax, label="deconvolved", color=RED)
     return _finish(ax)
@@ -74,7 +74,7 @@ def dead_time(dead_time_us: float = 50, volume_um: float = 40) -> Figure:
 def slots(slot_width_us: float = 500) -> Figure:
     """Wide slots filter and alias; narrow ones only add frequencies that hold noise."""
     flow = _reference()
-    spectrum = bs.slotted_spectrum(flow.bursts, slot_width=slot_width_us / 1e6, max_lag=0.05)
+    spectrum = bs.slotted_spectrum(flow.bursts, slot_width=slot_width_us / 1e6, max_lag=0.03)
     ax = _stage(flow, f"{spectrum.settings['bridged_slots']} slots bridged", (10, 2e4), (1e-6, 0.1))
     spectrum.log_average().plot(ax, label="slotted", color=RED)
     return _finish(ax)
@@ -97,7 +97,7 @@ SCENES: dict[str, tuple[Callable[..., Figure], dict[str, list[Any]]]] = {
         records,
         {
             "data_rate": [1000, 2000, 5000, 10000],
-            "record_length": [0.05, 0.1, 0.2, 0.5],
+            "record_length": [0.05, 0.1, 0.2, 0.4],
             "count": [1, 2, 5, 10, 20, 40],
         },
     ),
