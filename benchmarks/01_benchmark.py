@@ -56,7 +56,8 @@ print(", ".join(f"{name} {version(name)}" for name in packages))
 scratch = tempfile.TemporaryDirectory()
 folder = Path(scratch.name)
 start = time.perf_counter()
-flow = bs.simulate(
+jet = partial(
+    bs.simulate,
     duration=records,
     rate=5390,
     mean=3.1,
@@ -65,6 +66,7 @@ flow = bs.simulate(
     bandwidth=10e3,
     volume=(75e-6, 75e-6, 700e-6),
 )
+flow = jet()
 bursts = flow.bursts
 print(f"{len(bursts):,} simulated bursts in {time.perf_counter() - start:.1f} s")
 
@@ -268,22 +270,24 @@ wb.Table(["4,000,000 Dantec rows", "s", "Difference from loadtxt"], rows)
 # %% [markdown]
 # ## Ten times the size
 #
-# Each estimator runs in a process of its own, on the record and on ten copies of it end to end. The
+# Each estimator runs in a process of its own, on the record and on ten such records end to end. The
 # peak memory is that of the whole process, the caller's arrays and the copy in `Bursts` included.
 # Last, the process gets Ctrl-C in the middle of the long run.
 
 # %%
-np.save(folder / "jet.npy", [t, bursts.velocity, bursts.residence_time])
+parts = [jet(seed=k).bursts for k in range(scale)]
+parts = [[b.time + k * records, b.velocity, b.residence_time] for k, b in enumerate(parts)]
+np.save(folder / "1.npy", parts[0])
+np.save(folder / f"{scale}.npy", np.hstack(parts))
+del parts
 child = """
 import sys, time
 import numpy as np, burstspec as bs
-call, copies, duration = sys.argv[1], int(sys.argv[2]), float(sys.argv[3])
-columns = np.tile(np.load("jet.npy"), copies)
-columns[0].reshape(copies, -1)[:] += duration * np.arange(copies)[:, None]
+call, columns = sys.argv[1], np.load(sys.argv[2])
 bursts = bs.Bursts(*columns)
 eval(call, {"bs": bs, "b": bursts[:20_000]})
 times = []
-for _ in range(1 if "likelihood" in call or "pairs" in call else 3):
+for _ in range(2 if "likelihood" in call else 3):
     print("go", flush=True)
     start = time.perf_counter()
     eval(call, {"bs": bs, "b": bursts})
@@ -299,8 +303,8 @@ calls = {
 }
 
 
-def launch(call, copies):
-    arguments = [sys.executable, "-c", child, call, str(copies), str(records)]
+def launch(call, size):
+    arguments = [sys.executable, "-c", child, call, f"{size}.npy"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen(arguments, cwd=folder, text=True, **pipes)
 
