@@ -32,9 +32,9 @@ FAULTS = {
     ),
     "deconvolution off": (
         "import burstspec\n"
-        "direct = burstspec.direct_spectrum\n"
+        "sound = burstspec.direct_spectrum\n"
         "swap = {'deconvolution': 'offset'}\n"
-        "burstspec.direct_spectrum = lambda *b, correction='deconvolution', **k: direct(\n"
+        "burstspec.direct_spectrum = lambda *b, correction='deconvolution', **k: sound(\n"
         "    *b, correction=swap.get(correction, correction), **k)",
         "08_deconvolution",
         "assert np.abs(errors).max() < limit",
