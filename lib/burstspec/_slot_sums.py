@@ -49,8 +49,9 @@ def quantized(
     phase and folded. The input is real, so those past the middle are mirror images.
     """
     needed = math.ceil(length / width) + 1 + slots
-    short = 2 ** max(round(math.log2(min(1.5 * length * rate, needed / 8))), 4)
-    stride = scipy.fft.next_fast_len(math.ceil(needed / short))
+    stride = scipy.fft.next_fast_len(math.ceil(max(needed / max(1.5 * length * rate, 16), 9)))
+    # Not rounded up to a power of two, whose rows collide in the cache and take longer.
+    short = scipy.fft.next_fast_len(math.ceil(needed / stride), real=True)
     size, cross = short * stride, None
     for time, a, b in records:
         if cross is None:
@@ -102,8 +103,11 @@ def _add_pairs(
 
 @kernel
 def _fold(index: Any, values: Floats, size: int, folded: Any) -> None:
-    turn, phase = np.exp(-2j * np.pi / size * index), np.ones(len(index), np.complex128)
-    place = (index & (folded.shape[2] - 1)).astype(np.uint32)
+    # exp(-2πi index / size), as the product of two short tables.
+    fine = np.exp(-2j * np.pi / size * np.arange(256))
+    coarse = np.exp(-2j * np.pi / size * 256 * np.arange(index.max() // 256 + 1))
+    turn, phase = coarse[index >> 8] * fine[index & 255], np.ones(len(index), np.complex128)
+    place = (index % folded.shape[2]).astype(np.uint32)
     for part in folded:
         part[:] = 0.0
         for row in range(len(values)):
