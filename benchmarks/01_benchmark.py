@@ -12,7 +12,7 @@
 # # Benchmark
 #
 # burstspec beside its peers, in one run, with the accuracy beside each time. `make bench` runs this
-# notebook, in about ten minutes; keep the machine otherwise idle.
+# notebook, in about a quarter of an hour; keep the machine otherwise idle.
 #
 # The workload is the paper's jet, simulated: 4,000,000 bursts in 800 records of 1 s, for 50,000
 # frequencies or 100,000 slots. Times are warm, and the best of several runs; rivals take turns, so
@@ -189,9 +189,15 @@ def numpy_slots():
 
 grid = {"slot_width": 0.5 / frequencies, "max_lag": 1, "record_length": 1}
 slotted = partial(bs.slotted_spectrum, bursts, **grid)
-race({"slotted, quantized": slotted, "NumPy, bincount and rfft": numpy_slots})
 pairs = partial(slotted, algorithm="pairs")
-race({"slotted, all pairs": pairs, "slotted, all pairs, one thread": partial(pairs, workers=1)}, 1)
+race(
+    {
+        "slotted, quantized": slotted,
+        "NumPy, bincount and rfft": numpy_slots,
+        "slotted, all pairs": pairs,
+        "slotted, all pairs, one thread": partial(pairs, workers=1),
+    }
+)
 slots = bs.slotted_covariance(bursts, **grid)
 measured = np.flatnonzero(~slots.bridged[:frequencies])
 apart = error(slots.covariance[measured], results["NumPy, bincount and rfft"][measured])
@@ -249,6 +255,12 @@ for name in ("read", "read, decimal commas"):
     rows.append(
         [name, seconds[name], error(results[name].velocity, results["numpy.loadtxt"][:, 3])]
     )
+
+quoted = folder / "quoted.csv"
+table = np.column_stack([t, bursts.velocity])[:1_000_000]
+np.savetxt(quoted, table, '"%.6f","%.3f"', header="time [s],u [m/s]", comments="")
+race({"quoted": partial(bs.read, quoted)}, 2)
+print(f"{len(results['quoted']):,} rows of two quoted cells take {seconds['quoted']:.1f} s to read")
 
 if real := os.environ.get("BURSTSPEC_REAL_DATA"):
     small = next(Path(real).glob("boundary-layer/*9.txt"))
