@@ -2,13 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: figures test lab lint notebooks bench
+.PHONY: figures test quick lab lint notebooks bench
 
 figures: .venv/installed
 	$(BIN)/burstspec figures --out figures $(if $(PDF),--pdf)
 
 test: .venv/installed-test
 	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadfile
+
+quick: .venv/installed-test
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow" tests lib
 
 lab: .venv/installed
 	$(BIN)/jupyter lab --notebook-dir=. $(if $(filter 0,$(shell id -u)),--allow-root) notebooks/00_start.ipynb

@@ -40,3 +40,9 @@ def short_flow():
 def estimator(request):
     """Each estimator in turn, with no option that it could choose itself."""
     return request.param
+
+
+@pytest.fixture(scope="session")
+def clean():
+    """Ten seconds of the reference case."""
+    return bs.simulate(duration=10).bursts

@@ -9,15 +9,15 @@ from typing import Any
 
 import nbformat
 
-from burstspec import _notebooks
+from burstspec._campaign import notebooks
 
 FIGURES = Path(__file__).resolve().parents[1] / "figures"
 
 
 def executed(source: Path) -> Any:
     """The notebook as its own parameters would leave it, with its figures saved on the way."""
-    draws = "figure_dir" in _notebooks.parameter_names(source)
-    notebook = _notebooks.execute(source, {"figure_dir": str(FIGURES)} if draws else {})
+    draws = "figure_dir" in notebooks.parameter_names(source)
+    notebook = notebooks.execute(source, {"figure_dir": str(FIGURES)} if draws else {})
     notebook.cells = [
         c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", [])
     ]
@@ -39,7 +39,7 @@ def content(notebook: Any) -> list[Any]:
 
 
 def main(folder: str, *names: str) -> None:
-    for source in _notebooks.sources(Path(folder).absolute()):
+    for source in notebooks.sources(Path(folder).absolute()):
         if names and not any(name in source.stem for name in names):
             continue
         print(source.name, end=": ", flush=True)

@@ -3,6 +3,7 @@
 Units are SI, frequencies are in Hz, and spectra are one-sided densities.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -11,43 +12,44 @@ from ._version import __version__
 if TYPE_CHECKING:
     from . import theory
     from ._bursts import Bursts
-    from ._covariance import Covariance
-    from ._despike import despike
-    from ._diagnosis import diagnose
-    from ._direct import direct_spectrum
-    from ._hold import sample_and_hold_spectrum
-    from ._increment import increment_spectrum
-    from ._likelihood import likelihood_spectrum
-    from ._likelihood.bound import cramer_rao_bound
-    from ._many import process_files
-    from ._noise_function import noise_function
+    from ._campaign.batch import process_files
+    from ._diagnosis.findings import diagnose
+    from ._estimators.autocovariance import slotted_covariance
+    from ._estimators.direct import direct_spectrum
+    from ._estimators.hold import sample_and_hold_spectrum
+    from ._estimators.increment import increment_spectrum
+    from ._estimators.likelihood import likelihood_spectrum
+    from ._estimators.likelihood.bound import cramer_rao_bound
+    from ._estimators.noise_function import noise_function
+    from ._estimators.slotted import slotted_spectrum
     from ._read import read
-    from ._scales import integral_time_scale
-    from ._series import moments
-    from ._simulate import simulate
-    from ._slotted import slotted_covariance, slotted_spectrum
+    from ._simulator.simulation import simulate
     from ._spectrum import Spectrum
+    from ._spectrum.covariance import Covariance
+    from ._statistics.moments import moments
+    from ._statistics.spikes import despike
+    from ._statistics.time_scale import integral_time_scale
 
 # Names load on first use, so that `burstspec --help` imports neither NumPy nor numba.
 _HOMES = {
     "Bursts": "_bursts",
-    "Covariance": "_covariance",
+    "Covariance": "_spectrum.covariance",
     "Spectrum": "_spectrum",
-    "cramer_rao_bound": "_likelihood.bound",
-    "despike": "_despike",
-    "diagnose": "_diagnosis",
-    "direct_spectrum": "_direct",
-    "increment_spectrum": "_increment",
-    "integral_time_scale": "_scales",
-    "likelihood_spectrum": "_likelihood",
-    "moments": "_series",
-    "noise_function": "_noise_function",
-    "process_files": "_many",
+    "cramer_rao_bound": "_estimators.likelihood.bound",
+    "despike": "_statistics.spikes",
+    "diagnose": "_diagnosis.findings",
+    "direct_spectrum": "_estimators.direct",
+    "increment_spectrum": "_estimators.increment",
+    "integral_time_scale": "_statistics.time_scale",
+    "likelihood_spectrum": "_estimators.likelihood",
+    "moments": "_statistics.moments",
+    "noise_function": "_estimators.noise_function",
+    "process_files": "_campaign.batch",
     "read": "_read",
-    "sample_and_hold_spectrum": "_hold",
-    "simulate": "_simulate",
-    "slotted_covariance": "_slotted",
-    "slotted_spectrum": "_slotted",
+    "sample_and_hold_spectrum": "_estimators.hold",
+    "simulate": "_simulator.simulation",
+    "slotted_covariance": "_estimators.autocovariance",
+    "slotted_spectrum": "_estimators.slotted",
 }
 
 __all__ = [
@@ -72,6 +74,9 @@ __all__ = [
     "slotted_spectrum",
     "theory",
 ]
+
+# A `Covariance` that version 0.1 pickled asks for its class in this module.
+sys.modules[f"{__name__}._covariance"] = sys.modules[__name__]
 
 
 def __getattr__(name: str) -> Any:

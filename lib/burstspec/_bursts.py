@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Floats, frozen
+from ._support.checks import Floats, frozen
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

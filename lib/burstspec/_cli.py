@@ -12,7 +12,8 @@ from typing import Any, get_args
 
 import click
 
-from ._options import Method, Options, Weights
+from ._campaign.options import Options
+from ._support.choices import Method, Weights
 from ._version import __version__
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -55,7 +56,7 @@ def _file_options(command: Callable[..., None]) -> Callable[..., None]:
         option("--velocity-unit", help="Unit of the velocities, such as m/s."),
         option("--decimal", help="The decimal mark, where it is ambiguous."),
         option("--encoding", help="The text encoding, such as cp1252."),
-        option("--sheet", help="The sheet of a workbook."),
+        option("--sheet", help="The sheet of an Excel file."),
         option("--run", type=int, help="Which run of a file that holds several, from 0."),
         option("--workers", type=click.IntRange(1), help="Threads.  [default: the CPUs available]"),
         option("--scheduler", metavar="ADDRESS", help="Run the files on this Dask cluster."),
@@ -70,7 +71,7 @@ def _process(files: tuple[str, ...], out: Path, **options: Any) -> None:
     atexit.register(gc.freeze)
     if options["workers"]:  # the table parser sizes its own pool when it is imported
         os.environ.setdefault("POLARS_MAX_THREADS", str(options["workers"]))
-    from ._many import process_files
+    from ._campaign.batch import process_files
 
     outcomes = process_files(files, out, **{k: v for k, v in options.items() if v is not None})
     statuses = [outcome.status for outcome in outcomes]
@@ -113,10 +114,10 @@ def figures(
     """
     from tqdm import tqdm
 
-    from . import _notebooks
+    from ._campaign import notebooks as runner
 
-    folder = (notebooks or _notebooks.home()).absolute()
-    available = _notebooks.sources(folder)
+    folder = (notebooks or runner.home()).absolute()
+    available = runner.sources(folder)
     for name in names or [""]:
         if not any(name in source.stem for source in available):
             listed = ", ".join(source.stem for source in available) or "none"
@@ -126,8 +127,8 @@ def figures(
     saving = {"figure_dir": str(out.absolute()), "pdf": pdf}
     for source in (bar := tqdm(chosen, unit="notebook")):
         bar.set_description(source.stem)
-        draws = saving.keys() <= _notebooks.parameter_names(source)
-        _notebooks.execute(source, (saving if draws else {}) | parameters)
+        draws = saving.keys() <= runner.parameter_names(source)
+        runner.execute(source, (saving if draws else {}) | parameters)
     click.echo(f"Ran {len(chosen)} of {len(available)} notebooks; the figures are in {out}.")
 
 
@@ -144,7 +145,7 @@ def _value(name: str, text: str) -> Any:
 @click.argument("folder", type=_FOLDER)
 def workbook(folder: Path) -> None:
     """Copy the notebooks and sample data into FOLDER, to explore and edit."""
-    from ._notebooks import copy_workbook
+    from ._campaign.notebooks import copy_workbook
 
     copy_workbook(folder)
     click.echo(f'Copied. Open it with: jupyter lab "{folder}"')

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Floats, positive
+from ._support.checks import Floats, positive
 
 __all__ = [
     "averaging_filter",

@@ -1,7 +1,7 @@
 """Reading what labs export.
 
-A format's module turns a file into `Table`s, `_columns` finds the channels among a table's
-names, and `_runs` turns one channel's numbers into bursts.
+A format's module turns a file into `Table`s, `columns` finds the channels among a table's
+names, and `runs` turns one channel's numbers into bursts.
 """
 
 import os
@@ -14,12 +14,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 from .._bursts import Bursts
-from .._checks import one_of, whole
-from ._arrays import matlab_tables, numpy_tables
-from ._runs import Run, find_runs
-from ._table import NotBurstData, Options, Position, Table, ask, damaged, spelled
-from ._text import text_tables
-from ._workbook import workbook_tables
+from .._support.checks import one_of, whole
+from .arrays import matlab_tables, numpy_tables
+from .excel import excel_tables
+from .runs import Run, find_runs
+from .table import NotBurstData, Position, ReadOptions, Table, ask, damaged, spelled
+from .text import text_tables
 
 __all__ = ["SUFFIXES", "Measurement", "NotBurstData", "load", "read"]
 
@@ -29,7 +29,7 @@ _RUNS_LISTED = 8
 _UNREADABLE = {
     b"MATLAB 7.3": "MATLAB's v7.3 format is not read. Save it again with save(name, '-v7').",
     b"\x89HDF": "HDF5 is not read. Save the bursts as text, as .npz, or as .mat with '-v7'.",
-    b"\xd0\xcf\x11\xe0": "Old (.xls) and encrypted workbooks are not read. Save it as plain .xlsx.",
+    b"\xd0\xcf\x11\xe0": "Old (.xls) and encrypted Excel files are not read. Save it as .xlsx.",
     b"\x1f\x8b": "The file is compressed. Unpack it first.",
 }
 
@@ -81,7 +81,7 @@ def read(
     encoding : str, optional
         Encoding of a text file, if it is not UTF-8, UTF-16 or Windows-1252.
     sheet : str, optional
-        Name of the sheet, if a workbook has several tables.
+        Name of the sheet, if an Excel file has several tables.
     run : int, optional
         Index of the run, from 0, if the file holds several or its clock is reset.
 
@@ -123,7 +123,7 @@ def read(
 def load(path: str | os.PathLike[str], channel: int | str = 0, **options: Any) -> Measurement:
     """As `read`, with the position, the channels' names and the format."""
     file = Path(path).expanduser()
-    settings = Options(file.name, **options)
+    settings = ReadOptions(file.name, **options)
     if settings.decimal is not None:
         one_of("decimal", settings.decimal, Literal[".", ","])
     if settings.run is not None:
@@ -146,7 +146,7 @@ def load(path: str | os.PathLike[str], channel: int | str = 0, **options: Any) -
     return Measurement(bursts, run.table.position, run.channel, run.channels, run.table.format)
 
 
-def _tables(path: Path, options: Options) -> Generator[Table, None, None]:
+def _tables(path: Path, options: ReadOptions) -> Generator[Table, None, None]:
     """The file's tables, by its first bytes rather than its suffix."""
     with path.open("rb") as file:
         start = file.read(16)
@@ -157,10 +157,10 @@ def _tables(path: Path, options: Options) -> Generator[Table, None, None]:
             raise ValueError(message)
     members = []
     if start.startswith(b"PK\x03\x04"):
-        with damaged("workbook or archive"), zipfile.ZipFile(path) as archive:
+        with damaged("Excel file or archive"), zipfile.ZipFile(path) as archive:
             members = archive.namelist()
     if "xl/workbook.xml" in members:
-        yield from workbook_tables(path, options)
+        yield from excel_tables(path, options)
     elif start.startswith(b"\x93NUMPY") or any(name.endswith(".npy") for name in members):
         yield from numpy_tables(path)
     elif members:

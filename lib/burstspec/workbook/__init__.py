@@ -1,6 +1,6 @@
 """What the notebooks share: figures, tables, comparison with a known truth, and widgets."""
 
-from .._plot import COLOURS
+from .._spectrum.style import COLOURS
 from ._figures import Figures, draw
 from ._report import Report
 from ._table import Table

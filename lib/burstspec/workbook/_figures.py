@@ -11,9 +11,9 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._atomic import atomic
-from .._plot import STYLE, literal, render
-from .._spectrum import Spectrum
+from .._spectrum.result import Spectrum
+from .._spectrum.style import STYLE, literal, render
+from .._support.atomic import atomic
 
 
 class Figures:

@@ -8,11 +8,13 @@ from typing import Any, get_args
 
 from IPython.display import display
 
-from .._analysis import Analysis
-from .._many.job import SUMMARY_TYPE
-from .._options import Method, Options
-from .._plot import render, spectrum_figure
-from .._spectrum import Spectrum
+from .._campaign.analysis import Analysis
+from .._campaign.figure import spectrum_figure
+from .._campaign.job import SUMMARY_TYPE
+from .._campaign.options import Options
+from .._spectrum.result import Spectrum
+from .._spectrum.style import render
+from .._support.choices import Method
 from ._figures import show_png
 from ._table import Table
 

@@ -9,19 +9,23 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-import burstspec as bs
-
-from .._plot import BLUE, RED, STYLE, plain_decades
-from .._simulate import Simulation
-from .._spectrum import Spectrum
+from .. import theory
+from .._estimators.direct import direct_spectrum
+from .._estimators.hold import sample_and_hold_spectrum
+from .._estimators.increment import increment_spectrum
+from .._estimators.likelihood import likelihood_spectrum
+from .._estimators.slotted import slotted_spectrum
+from .._simulator.simulation import Simulation, simulate
+from .._spectrum.result import Spectrum
+from .._spectrum.style import BLUE, RED, STYLE, plain_decades
 
 _ESTIMATORS: dict[str, Callable[..., Spectrum]] = {
-    "sample and hold": bs.sample_and_hold_spectrum,
-    "direct": bs.direct_spectrum,
-    "slotted": bs.slotted_spectrum,
-    "local normalization": partial(bs.slotted_spectrum, normalization="local", window="variable"),
-    "increment": bs.increment_spectrum,
-    "likelihood": partial(bs.likelihood_spectrum, progress=False),
+    "sample and hold": sample_and_hold_spectrum,
+    "direct": direct_spectrum,
+    "slotted": slotted_spectrum,
+    "local normalization": partial(slotted_spectrum, normalization="local", window="variable"),
+    "increment": increment_spectrum,
+    "likelihood": partial(likelihood_spectrum, progress=False),
 }
 
 
@@ -29,16 +33,16 @@ _ESTIMATORS: dict[str, Callable[..., Spectrum]] = {
 def records(data_rate: float = 2000, record_length: float = 0.2, count: int = 20) -> Figure:
     """The rate sets the offset, the count the scatter, and the length the lowest frequency."""
     duration = record_length * count
-    flow = bs.simulate(
+    flow = simulate(
         duration=duration, rate=data_rate, bandwidth=4e3, velocity_bias=False, volume=1e-8
     )
-    spectrum = bs.direct_spectrum(
+    spectrum = direct_spectrum(
         flow.bursts, record_length=record_length, f_max=3e3, correction="none", weights="none"
     )
     ax = _stage(flow, f"{len(flow.bursts):,} bursts", (1, 3e3), (1e-5, 0.3))
     f = spectrum.frequency
     ax.plot(f, spectrum.psd, color=BLUE, lw=0.7, label="direct, self-products kept")
-    level = bs.theory.offset(variance=flow.variance, rate=data_rate)
+    level = theory.offset(variance=flow.variance, rate=data_rate)
     ax.plot(f, flow.true_psd(f) + level, "--", color=RED, label="truth + offset (Eq. 28)")
     return _finish(ax)
 
@@ -46,9 +50,9 @@ def records(data_rate: float = 2000, record_length: float = 0.2, count: int = 20
 @matplotlib.rc_context(STYLE)
 def line(line_width: float = 1, data_rate: float = 500) -> Figure:
     """One record of a spectral line, and the sampling noise around it."""
-    shape = partial(bs.theory.line, centre=100, width=line_width)
-    flow = bs.simulate(duration=2, rate=data_rate, spectrum=shape, bandwidth=2e3, volume=1e-8)
-    spectrum = bs.direct_spectrum(flow.bursts, record_length=2, f_max=400, correction="none")
+    shape = partial(theory.line, centre=100, width=line_width)
+    flow = simulate(duration=2, rate=data_rate, spectrum=shape, bandwidth=2e3, volume=1e-8)
+    spectrum = direct_spectrum(flow.bursts, record_length=2, f_max=400, correction="none")
     ax = _stage(flow, "one record of 2 s", (1, 400), (1e-6, 10))
     ax.plot(spectrum.frequency, spectrum.psd, color=BLUE, lw=0.7, label="direct")
     ax.set_xscale("linear")
@@ -58,13 +62,13 @@ def line(line_width: float = 1, data_rate: float = 500) -> Figure:
 @matplotlib.rc_context(STYLE)
 def dead_time(dead_time_us: float = 50, volume_um: float = 40) -> Figure:
     """The dip, from the processor's dead time and from the time that a particle takes to cross."""
-    flow = bs.simulate(
+    flow = simulate(
         duration=10, bandwidth=6e3, dead_time=dead_time_us / 1e6, volume=volume_um / 1e6
     )
     ax = _stage(
         flow, f"{len(flow.bursts) / 10:,.0f} of 4,500 bursts a second", (10, 2e4), (1e-5, 0.1)
     )
-    estimate = partial(bs.direct_spectrum, flow.bursts, record_length=0.1, f_max=2e4)
+    estimate = partial(direct_spectrum, flow.bursts, record_length=0.1, f_max=2e4)
     estimate(correction="none").log_average().plot(ax, label="self-products kept", color=BLUE)
     estimate().log_average().plot(ax, label="deconvolved", color=RED)
     return _finish(ax)
@@ -74,7 +78,7 @@ def dead_time(dead_time_us: float = 50, volume_um: float = 40) -> Figure:
 def slots(slot_width_us: float = 500) -> Figure:
     """Wide slots filter and alias; narrow ones only add frequencies that hold noise."""
     flow = _reference()
-    spectrum = bs.slotted_spectrum(flow.bursts, slot_width=slot_width_us / 1e6, max_lag=0.03)
+    spectrum = slotted_spectrum(flow.bursts, slot_width=slot_width_us / 1e6, max_lag=0.03)
     ax = _stage(flow, f"{spectrum.settings['bridged_slots']} slots bridged", (10, 2e4), (1e-6, 0.1))
     spectrum.log_average().plot(ax, label="slotted", color=RED)
     return _finish(ax)
@@ -116,7 +120,7 @@ SCENES: dict[str, tuple[Callable[..., Figure], dict[str, list[Any]]]] = {
 
 @cache
 def _reference() -> Simulation:
-    return bs.simulate(duration=10)
+    return simulate(duration=10)
 
 
 @cache

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Floats
-from .._spectrum import Spectrum, band_average
+from .._spectrum.bands import band_average
+from .._spectrum.result import Spectrum
+from .._support.checks import Floats
 
 
 def band_errors(

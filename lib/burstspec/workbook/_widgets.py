@@ -8,8 +8,8 @@ from typing import Any
 
 import ipywidgets
 
-from .._plot import render
 from .._read import SUFFIXES
+from .._spectrum.style import render
 from ._report import Report
 from ._scenes import SCENES
 

@@ -1,0 +1,114 @@
+"""From one file to its spectrum and its row of a summary."""
+
+import hashlib
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from .._diagnosis.findings import diagnose
+from .._estimators.direct import direct_spectrum
+from .._estimators.hold import sample_and_hold_spectrum
+from .._estimators.increment import increment_spectrum
+from .._estimators.likelihood import likelihood_spectrum
+from .._estimators.slotted import slotted_spectrum
+from .._read import load
+from .._spectrum.result import Spectrum, annotated
+from .._statistics.spikes import despike
+from .._statistics.weights import WeightedBursts
+from .._support.checks import one_of
+from .._support.choices import Method
+from .options import Options
+
+
+def checksum(path: str | os.PathLike[str]) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+class Analysis:
+    """Reads the file at once. Warnings are kept in `notes`, for whoever presents the results."""
+
+    def __init__(
+        self, path: str | os.PathLike[str], options: Options, workers: int | None, progress: bool
+    ) -> None:
+        one_of("method", options.method, Method)
+        self.path, self.options, self._workers, self._progress = (
+            Path(path),
+            options,
+            workers,
+            progress,
+        )
+        self.notes: list[str] = []
+        with self._noting():
+            self.measurement = load(path, options.channel, **options.reading)
+            self.bursts = self.measurement.bursts
+            if options.despike:
+                self.bursts = despike(self.bursts)
+        self.weighted = WeightedBursts(self.bursts, options.weights)
+        self.diagnosis = diagnose(self.bursts, workers=workers)
+        self.sha256 = checksum(path)
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        """By the chosen method, with the file's identity in its settings."""
+        spectrum = self.estimate(self.options.method)
+        if self.options.method != "likelihood" and (spikes := self.diagnosis.spikes):
+            self.notes.append(f"Gross outliers in this spectrum: {spikes}. Try --despike.")
+        if not spectrum.trusted_up_to:
+            self.notes.append(
+                "No part of the spectrum stands clear of the noise. Measure for longer, or at a "
+                "higher data rate."
+            )
+        identity = {"channel": self.measurement.channel, "sha256": self.sha256}
+        return annotated(spectrum, **identity)
+
+    def estimate(self, method: Method) -> Spectrum:
+        f_min, f_max = self.options.f_min, self.options.f_max
+        common: dict[str, Any] = {"weights": self.options.weights, "workers": self._workers}
+        length = f_min and 1 / f_min
+        with self._noting():
+            if method == "likelihood":
+                common["progress"] = None if self._progress else False
+                return likelihood_spectrum(self.bursts, f_min=f_min, f_max=f_max, **common)
+            if method == "increment":
+                return increment_spectrum(self.bursts, f_min=f_min, f_max=f_max, **common)
+            if method == "slotted":
+                width, lag = f_max and 0.5 / f_max, length and length / 2
+                return slotted_spectrum(self.bursts, slot_width=width, max_lag=lag, **common)
+            if method == "direct":
+                return direct_spectrum(self.bursts, record_length=length, f_max=f_max, **common)
+            return sample_and_hold_spectrum(
+                self.bursts, record_length=length, f_max=f_max, workers=self._workers
+            )
+
+    def summary(self, spectrum: Spectrum | None) -> dict[str, Any]:
+        """Plain values, which survive JSON and pickling."""
+        weighted, position = self.weighted, self.measurement.position or (None, None, None)
+        noise = None if spectrum is None else spectrum.settings.get("noise_variance")
+        return {
+            **dict(zip(("x_m", "y_m", "z_m"), position, strict=True)),
+            "channel": self.measurement.channel,
+            "bursts": weighted.size,
+            "rate_hz": weighted.rate,
+            "weights": weighted.weights,
+            "arithmetic_mean_m_s": float(self.bursts.velocity.mean()),
+            "mean_m_s": weighted.mean,
+            "rms_m_s": weighted.rms,
+            "integral_time_scale_s": self.diagnosis.time_scale,
+            "noise_rms_m_s": None if noise is None else noise**0.5,
+            "trusted_up_to_hz": None if spectrum is None else spectrum.trusted_up_to,
+            "concerns": ", ".join(f.topic.lower() for f in self.diagnosis.findings if f.concern),
+        }
+
+    @contextmanager
+    def _noting(self) -> Iterator[None]:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            yield
+        ours = (UserWarning, RuntimeWarning)
+        texts = [str(w.message) for w in caught if issubclass(w.category, ours)]
+        self.notes = list(dict.fromkeys(self.notes + texts))

@@ -1,0 +1,151 @@
+"""Finding, running, copying and exporting the workbook's notebooks."""
+
+import ast
+import html
+import logging
+import re
+import shutil
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from papermill.exceptions import PapermillExecutionError
+
+REPORT = "15_report.py"
+
+_CSS = """
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
+img { max-width: 100%; height: auto; }
+table { border-collapse: collapse; margin: .5rem 0; }
+th, td { border-bottom: 1px solid #ccc; padding: .25rem .75rem; vertical-align: top; }
+td:last-child { overflow-wrap: anywhere; }
+.anchor-link { display: none; }
+"""
+
+
+class NotebookError(ValueError):
+    """A cell's `line` raised an exception of the type named `kind`, with the message `cause`."""
+
+    def __init__(self, name: str, error: PapermillExecutionError) -> None:
+        self.kind, self.cause = error.ename, error.evalue
+        plain = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
+        self.line = "".join(re.findall(r"^-+> *\d+ +(.*)", plain, re.MULTILINE)[:1])
+        super().__init__(f"{name} failed at `{self.line}` with {self.kind}: {self.cause}")
+
+
+def home() -> Path:
+    """The notebooks in the installed package, or else those of the checkout."""
+    package = Path(__file__).parents[1]
+    installed = package / "_bundled" / "notebooks"
+    return installed if installed.is_dir() else package.parents[1] / "notebooks"
+
+
+def sources(folder: Path) -> list[Path]:
+    return sorted(folder.glob("[0-9][0-9]_*.py"))
+
+
+def parameter_names(source: Path) -> set[str]:
+    """The names that the notebook's `parameters` cell assigns."""
+    cells = [c for c in jupytext.read(source).cells if "parameters" in c.metadata.get("tags", [])]
+    nodes = [node for cell in cells for node in ast.walk(ast.parse(cell.source))]
+    return {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
+
+
+def execute(source: Path, parameters: dict[str, Any]) -> Any:
+    """Run a jupytext notebook through papermill, from its own folder, and return it executed."""
+    if unknown := set(parameters) - (known := parameter_names(source)):  # papermill only warns
+        raise ValueError(
+            f"{source.name} has no parameter {', '.join(sorted(unknown))}. "
+            f"It has {', '.join(sorted(known))}."
+        )
+    try:
+        notebook = _papermill(source, parameters)
+    except PapermillExecutionError as error:
+        raise NotebookError(source.name, error) from None
+    # Timings and widget state differ from run to run, and are of no use without the kernel.
+    for key in ("papermill", "widgets", "language_info"):
+        notebook.metadata.pop(key, None)
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        cell.metadata = nbformat.from_dict(
+            {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
+        )
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+    return notebook
+
+
+def _papermill(source: Path, parameters: dict[str, Any]) -> Any:
+    """In a thread, where it cannot take over Ctrl-C, which then just ends the kernel."""
+    kernels: list[AsyncKernelManager] = []
+
+    class OwnKernel(AsyncKernelManager):
+        """Runs this very Python, whichever other one the user has registered as python3."""
+
+        def __init__(self, **options: Any) -> None:
+            super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+            kernels.append(self)
+
+    for name in ("papermill", "papermill.translators"):  # errors are raised anyway
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    with ThreadPoolExecutor(1) as pool:
+        run = pool.submit(
+            papermill.execute_notebook,
+            jupytext.read(source),
+            None,
+            parameters,
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            kernel_manager_class=OwnKernel,
+            shutdown_kernel="immediate",
+            resources={"metadata": {"path": str(source.parent)}},
+            extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
+        )
+        try:
+            while wait([run], timeout=0.2).not_done:
+                pass
+        finally:
+            while wait([run], timeout=0.05).not_done:
+                for kernel in kernels:
+                    if process := getattr(kernel.provisioner, "process", None):
+                        process.kill()
+    return run.result()
+
+
+def to_html(notebook: Any, title: str) -> str:
+    """The prose and the outputs on one page that loads nothing else."""
+    from nbconvert import HTMLExporter
+    from traitlets.config import Config
+
+    config = Config({"TagRemovePreprocessor": {"remove_cell_tags": ["interactive"]}})
+    exporter = HTMLExporter(
+        config,
+        template_name="basic",
+        exclude_input=True,
+        exclude_input_prompt=True,
+        exclude_output_prompt=True,
+    )
+    body = exporter.from_notebook_node(notebook)[0]
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width">\n'
+        f"<title>{html.escape(title)}: burstspec report</title>\n<style>{_CSS}</style></head>\n"
+        f"<body>\n{body}\n</body></html>\n"
+    )
+
+
+def copy_workbook(target: Path) -> None:
+    """Copy the notebooks, and the sample data that they read, into a new or empty folder."""
+    if target.exists() and (target.is_file() or any(target.iterdir())):
+        raise ValueError(f"{target} is not empty. Name a new folder, so that nothing is lost.")
+    for name in ("notebooks", "data"):
+        litter = shutil.ignore_patterns(".*", "__pycache__")
+        shutil.copytree(
+            home().parent / name, target / name, ignore=litter, copy_function=shutil.copyfile
+        )

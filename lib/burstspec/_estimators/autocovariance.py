@@ -1,0 +1,194 @@
+"""The slotted autocovariance: the weighted mean product in each slot of lag (Eq. 45)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._bursts import Bursts
+from .._spectrum.covariance import Covariance
+from .._statistics import pair_sums
+from .._statistics.records import Records, cut
+from .._statistics.weights import LEAST_BURSTS, WeightedBursts
+from .._support.checks import Floats, frozen, one_of, positive
+from .._support.choices import Weights
+from .._support.memory import fits_in_memory
+from .._support.stack import GROUPS, ratio, standard_error
+from .._support.threads import thread_count, thread_map
+from .deconvolution import bridge
+from .grids import DefaultGrid
+
+Algorithm = Literal["quantized", "pairs"]
+Normalization = Literal["global", "local"]
+
+
+@dataclass(frozen=True)
+class SlotGrid:
+    records: Records
+    width: float
+    slots: int
+    algorithm: Algorithm
+    fuzzy: bool
+
+
+@dataclass(frozen=True)
+class SlotEstimate:
+    stack: Floats
+    weight: Floats
+    pairs: Floats
+    bridged: NDArray[np.bool_]
+    bias: float
+    settings: dict[str, Any]
+
+
+def slotted_covariance(
+    bursts: Bursts,
+    *,
+    slot_width: float | None = None,
+    max_lag: float | None = None,
+    algorithm: Algorithm = "quantized",
+    record_length: float | None = None,
+    fuzzy: bool = False,
+    normalization: Normalization = "global",
+    weights: Weights | None = None,
+    workers: int | None = None,
+) -> Covariance:
+    """The autocovariance by slot of lag, with pair counts and the sampling covariance.
+
+    The options are those of `slotted_spectrum`. With a single record there is no scatter, and
+    `stderr` is the variance over the root of the number of pairs.
+    """
+    weighted = WeightedBursts(bursts, weights, least=LEAST_BURSTS)
+    grid = choose_grid(weighted, slot_width, max_lag, record_length, algorithm, fuzzy, workers)
+    slots = estimate_slots(weighted, grid, normalization, workers, count_pairs=True)
+    stderr = standard_error(slots.stack)
+    if len(slots.stack) == 2:
+        stderr = weighted.variance / np.sqrt(np.maximum(slots.pairs, 1))
+    return Covariance(
+        lag=frozen(np.arange(grid.slots) * grid.width),
+        covariance=frozen(slots.stack[0]),
+        stderr=frozen(stderr),
+        pairs=frozen(np.rint(slots.pairs), np.int64),
+        bridged=frozen(slots.bridged, bool),
+        sampling=frozen(slots.weight / (weighted.rate * weighted.size * grid.width)),
+        settings=slots.settings,
+    )
+
+
+def choose_grid(
+    weighted: WeightedBursts,
+    width: float | None,
+    max_lag: float | None,
+    length: float | None,
+    algorithm: Algorithm,
+    fuzzy: bool,
+    workers: int | None,
+) -> SlotGrid:
+    one_of("algorithm", algorithm, Algorithm)
+    if fuzzy and algorithm != "pairs":
+        raise ValueError(
+            "fuzzy=True needs algorithm='pairs'. Quantized arrival times already spread a lag "
+            "over its two nearest slots, on average in the same shares."
+        )
+    defaults = DefaultGrid(weighted, workers)
+    defaults.check_weights()
+    width = 0.5 / defaults.f_max if width is None else positive("slot_width", width)
+    if length is not None:
+        length = positive("record_length", length)
+    if max_lag is None:
+        short = defaults.record_length < 100 * defaults.time_scale
+        max_lag = max(defaults.record_length / (2 if short else 4), 8 * width)
+        max_lag = max_lag if length is None else min(max_lag, length / 2)
+    max_lag = positive("max_lag", max_lag)
+    if max_lag < 2 * width:
+        raise ValueError(f"max_lag={max_lag} s must be at least twice slot_width={width} s.")
+    if max_lag > (weighted.span if length is None else length) * (1 + 1e-9):
+        limit = f"the data, {weighted.span:.6g}" if length is None else f"record_length={length}"
+        raise ValueError(f"max_lag={max_lag} s is longer than {limit} s. Shorten it.")
+    if length is None:
+        wanted = min(max(10 * max_lag, 2000 / weighted.rate), weighted.duration / GROUPS)
+        longest = max(wanted, 2 * max_lag, 4 / weighted.rate)
+        # Equal records that just cover the measurement.
+        covered = weighted.span + 1 / weighted.rate
+        length = covered / max(int(covered / longest + 1e-3), 1)
+    on_grid = length / width if algorithm == "quantized" else 0.0
+    fits_in_memory(
+        8 * (8 * GROUPS * max_lag / width + 40 * thread_count(workers) * on_grid),
+        f"A grid of {max(max_lag / width, on_grid):.3g} slots",
+        "Raise slot_width, or lower max_lag and record_length.",
+    )
+    return SlotGrid(
+        cut(weighted, length), width, round(max_lag / width) + 1, algorithm, bool(fuzzy)
+    )
+
+
+def estimate_slots(
+    weighted: WeightedBursts,
+    grid: SlotGrid,
+    normalization: Normalization,
+    workers: int | None,
+    count_pairs: bool,
+) -> SlotEstimate:
+    one_of("normalization", normalization, Normalization)
+    local, records = normalization == "local", grid.records
+    groups = records.groups()
+    variance = np.zeros((len(groups), 2))
+    sums = np.empty((len(groups), 2 * (1 + local + count_pairs), grid.slots))
+
+    def factors(g: int) -> Iterator[pair_sums.Record]:
+        for time, u, first, second in records.pieces(weighted, groups[g]):
+            variance[g] += np.sum(first * u * u), first.sum()
+            a, b = [first * u, first], [second * u, second]
+            if local:
+                a, b = [*a, first * u * u, first], [*b, second, second * u * u]
+            ones = [np.ones_like(u)] * 2 * count_pairs
+            rows = np.array(a + ones)
+            yield time, rows, rows if first is second and not local else np.array(b + ones)
+
+    def add_group(g: int) -> None:
+        common = factors(g), grid.width, grid.slots, 2 * weighted.rounding + 1e-7 * grid.width
+        if grid.algorithm == "pairs":
+            sums[g] = pair_sums.all_pairs(*common, grid.fuzzy)
+        else:
+            sums[g] = pair_sums.quantized(*common, records.length, weighted.rate)
+
+    thread_map(add_group, range(len(groups)), workers)
+    variances = ratio(variance[:, :1], variance[:, 1:])
+    stack = ratio(sums[:, 0], sums[:, 1])
+    if local:
+        first, second = (ratio(sums[:, row], sums[:, 1]) for row in (2, 3))
+        stack = _normalize_locally(stack, first, second, variances)
+    weight = sums[:, 1].sum(axis=0)
+    weight[weight < 1e-11 * weight.max()] = 0.0  # the FFT's rounding
+    weight[0] *= 2  # slot zero also takes the negative lags
+    lag = np.arange(grid.slots) * grid.width
+    last = min(weighted.span - records.start[-1], records.length)
+    overlap = (len(records) - 1) * (records.length - lag) + np.maximum(last - lag, 0)
+    ideal = overlap * weight.sum() / overlap.sum()
+    fill = np.divide(weight, ideal, out=np.zeros_like(weight), where=ideal > 1e-9 * ideal[0])
+    bridged, bias = bridge(stack, fill, variances)
+    settings = weighted.settings(
+        "slotted",
+        algorithm=grid.algorithm,
+        slot_width=grid.width,
+        max_lag=float(lag[-1]),
+        record_length=records.length,
+        records=len(records),
+        fuzzy=grid.fuzzy,
+        normalization=normalization,
+        bridged_slots=int(bridged.sum()),
+    )
+    pairs = sums[:, -1].sum(axis=0) if count_pairs else np.empty(0)
+    return SlotEstimate(stack, weight, pairs, bridged, bias * grid.width, settings)
+
+
+def _normalize_locally(product: Floats, first: Floats, second: Floats, variance: Floats) -> Floats:
+    """The stack of variance × product / sqrt(first × second), its errors to first order."""
+    if variance[0, 0] == 0:
+        return product
+    a, b = (np.maximum(side[0], 1e-12 * variance[0, 0]) for side in (first, second))
+    stack = product * (variance[0] / (np.sqrt(a) * np.sqrt(b)))
+    stack[1:] += stack[0] * (variance[1:] / variance[0] - (first[1:] / a + second[1:] / b) / 2)
+    return stack

@@ -1,0 +1,114 @@
+"""Deconvolution: dividing the measured covariance by that of the sampling function (Eq. 43).
+
+`deconvolve` does so for the direct estimator; the slotted one divides by itself (Eq. 45). Inside a
+dead time the division is 0/0, and both leave those lags to `bridge`.
+"""
+
+import math
+from typing import Literal
+
+import numpy as np
+import scipy.fft
+from numpy.typing import NDArray
+
+from .._statistics.fourier_sums import PowerTransform
+from .._statistics.records import Records
+from .._statistics.weights import WeightedBursts
+from .._support.checks import Floats
+from .._support.stack import ratio
+from .._support.threads import thread_count, thread_map
+
+Division = Literal["pooled", "wiener", "constant"]
+
+# Slots are judged by their fill: their sum of pair weights over that of ideal Poisson sampling.
+_THIN = 0.1
+_DEAD = 0.75  # an emptier first slot means that the slots resolve a dead time,
+_RECOVERED = 0.98  # which still favours short, fast bursts until the fill is back to this.
+_SELECTION = 0.3  # the most that this favouring changes the covariance, as a share of the variance
+
+
+def deconvolve(
+    weighted: WeightedBursts,
+    records: Records,
+    transform: PowerTransform,
+    division: Division,
+    epsilon: float,
+    workers: int | None,
+) -> tuple[Floats, float, int]:
+    """The spectrum's stack, a bound on its bias, and the number of bridged slots.
+
+    Frequencies 1/T apart give circular covariances. The sampling one is then flat, and the ratio
+    has the triangular lag window of the plain periodogram.
+    """
+    groups = records.groups()
+    sums = np.zeros((len(groups), 2, transform.count + 1))  # of the signal, and of the sampling
+    variance = np.zeros((len(groups), 2))
+    sampling = sums[:, 1] if division == "pooled" else np.zeros_like(sums[:, 1])
+
+    def add_group(g: int) -> None:
+        for time, u, weight, _ in records.pieces(weighted, groups[g]):
+            strengths = np.stack([weight * u, weight])
+            variance[g] += np.sum(strengths[0] * u), weight.sum()
+            if division == "pooled":
+                transform.add(time, strengths, sums[g])
+            elif np.count_nonzero(weight) > 1:
+                power = np.zeros_like(sums[g])
+                transform.add(time, strengths, power)
+                one = cosine_transform(power)
+                sampling[g] += one[1]
+                one /= one[1].mean()
+                # The second row becomes the gain, by which the first is divided below.
+                if division == "wiener":
+                    sums[g] += one * one[1] / (one[1] ** 2 + epsilon)
+                else:
+                    sums[g] += one / (one[1] + epsilon)
+        if division == "pooled":
+            sums[g] = cosine_transform(sums[g])
+
+    thread_map(add_group, range(len(groups)), workers)
+    stack, pairs = ratio(sums[:, 0], sums[:, 1]), sampling.sum(axis=0)
+    thin, bias = bridge(stack, pairs / pairs.mean(), ratio(variance[:, :1], variance[:, 1:]))
+    slot = records.length / (2 * transform.count)
+    stack = cosine_transform(stack, workers)
+    stack *= 2 * slot
+    return stack, bias * slot, int(thin.sum())
+
+
+def bridge(stack: Floats, fill: Floats, variance: Floats) -> tuple[NDArray[np.bool_], float]:
+    """Replace thin slots of a covariance stack in place, by interpolation in τ².
+
+    Returns those slots, and a bound on the flat error that missing short lags can leave in the
+    spectrum, as a density per second of slot width.
+    """
+    thin = fill < _THIN
+    if fill[0] < _DEAD:
+        end = max(int(np.argmax(fill >= _RECOVERED)), 1)
+        hole = np.sum(1 - fill[:end]) - (1 - fill[0]) / 2  # the dead time, in slots
+        # A wide slot that only touches the dead time is better than any bridge across it.
+        thin[: end if hole > 1 else min(end, math.ceil(3 * hole))] = True
+    known = np.flatnonzero(~thin)
+    if not known.size:
+        raise ValueError("Too few bursts: no slot holds a pair. Use longer records and lags.")
+    gap = int(known[0])
+    if gap:
+        # One noisy slot must not set the whole gap, so several pin its far end.
+        near = known[known <= 1.5 * gap]
+        edge = np.average(stack[:, near], axis=1, weights=fill[near])[:, None]
+        share = np.arange(gap) ** 2 / np.average(near**2.0, weights=fill[near])
+        stack[:, :gap] = variance + (edge - variance) * share
+        bias = (2 * gap - 1) * abs(variance[0, 0] - edge[0, 0])
+    else:
+        missing = max(1 - fill[0], 0.0)
+        unresolved = abs(variance[0, 0] - stack[0, 0]) + _SELECTION * variance[0, 0]
+        bias = 2 * missing / (1 - missing) * unresolved
+    holes = gap + np.flatnonzero(thin[gap:])
+    after = np.searchsorted(known, holes)
+    left, right = known[after - 1], known[np.minimum(after, len(known) - 1)]
+    share = (holes**2.0 - left**2.0) / np.maximum(right**2.0 - left**2.0, 1)
+    stack[:, holes] = stack[:, left] + (stack[:, right] - stack[:, left]) * share
+    return thin, float(bias)
+
+
+def cosine_transform(values: Floats, workers: int | None = 1) -> Floats:
+    """The Fourier transform of an even sequence, given from zero to its half period. In place."""
+    return scipy.fft.dct(values, type=1, overwrite_x=True, workers=thread_count(workers))

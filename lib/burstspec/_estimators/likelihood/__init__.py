@@ -1,0 +1,112 @@
+"""The spectrum that makes the bursts most likely.
+
+The model: the velocity is a stationary Gaussian signal of spectrum S(f), and each burst adds white
+noise of variance n. The velocities u at the arrival times are then jointly Gaussian, with the
+covariance matrix K_ij = C(t_i − t_j) + n δ_ij, where C is the cosine transform of S. We seek the S
+and n that maximise the log-likelihood, −(uᵀK⁻¹u + log det K)/2.
+
+That is too costly for all the bursts at once, so it is split into two cheap terms. Read on in
+this order:
+
+- `shape`: the parameters, and the S that they stand for.
+- `lags`: from S to C.
+- `blocks`: the exact likelihood of 32 bursts at a time, which sees the high frequencies.
+- `terms`: the sum over blocks, and a second term for the low frequencies.
+- `fit`: finding the maximum of their sum.
+- `estimate`: the whole course, from a first guess to the errors.
+- `bound`: the least error that any estimator could have under this model.
+"""
+
+import warnings
+from typing import Literal
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from ..._bursts import Bursts
+from ..._spectrum.result import Spectrum
+from ..._statistics.spikes import find_spikes
+from ..._statistics.weights import WeightedBursts
+from ..._support.checks import one_of, whole
+from ..._support.choices import Weights
+from ..grids import DefaultGrid
+from .blocks import LEAST_FOR_A_FIT
+from .estimate import estimate
+
+Spikes = Literal["exclude", "keep"]
+
+
+def likelihood_spectrum(
+    bursts: Bursts,
+    *,
+    f_min: float | None = None,
+    f_max: float | None = None,
+    spikes: Spikes = "exclude",
+    max_iterations: int = 100,
+    progress: bool | None = None,
+    weights: Weights | None = None,
+    workers: int | None = None,
+) -> Spectrum:
+    """The spectrum and white noise that make the bursts most likely.
+
+    It reaches further than any other estimator here, and assumes only that log S is smooth in
+    log f, except at peaks, which it finds. The cost is linear in the number of bursts. Each value
+    is the mean over its own narrow band, of which there are 24 or more a decade. `settings` has
+    the ``noise_variance``, its ``noise_variance_stderr``, the number of ``spikes_excluded``, and
+    whether the fit ``converged``.
+
+    Parameters
+    ----------
+    bursts : Bursts
+        500 or more.
+    f_min, f_max : float, optional
+        Hz. By default from well below the integral scale to past the trusted range.
+    spikes : {"exclude", "keep"}
+        One false velocity can outweigh all the rest at high frequencies. So by default the fit
+        leaves out gross outliers and bursts that their neighbours contradict, and warns of it.
+    max_iterations : int
+        Steps allowed for each fit. One that does not converge warns, and is trusted nowhere.
+    progress : bool, optional
+        Count the passes over the bursts on stderr. By default, once a fit has taken two seconds.
+    weights, workers
+        As for `slotted_spectrum`.
+
+    Examples
+    --------
+    >>> import burstspec as bs
+    >>> spectrum = likelihood_spectrum(bs.simulate(duration=10.0).bursts, progress=False)
+    >>> spectrum.trusted_up_to > 4000, round(spectrum.settings["noise_variance"] ** 0.5, 2)
+    (True, 0.01)
+    """
+    one_of("spikes", spikes, Spikes)
+    max_iterations = whole("max_iterations", max_iterations)
+    weighted = WeightedBursts(bursts, weights, least=LEAST_FOR_A_FIT)
+    exclude = spikes == "exclude"
+    weighted = weighted.without(find_spikes(bursts) if exclude else np.empty(0, np.int64))
+    defaults = DefaultGrid(weighted, workers)
+    defaults.check_weights()
+    shown = {"disable": progress is not None and not progress, "delay": 0 if progress else 2}
+    with (
+        tqdm(desc="likelihood", unit=" passes", leave=False, **shown) as bar,
+        threadpool_limits(1, user_api="blas"),
+    ):
+        spectrum = defaults.over_band(
+            lambda band: estimate(weighted, band, defaults, exclude, max_iterations, bar, workers),
+            f_min,
+            f_max,
+        )
+    if count := spectrum.settings["spikes_excluded"]:
+        warnings.warn(
+            f"likelihood_spectrum left out {count} of {weighted.size} bursts as spikes. In Python, "
+            "spikes='keep' uses them.",
+            stacklevel=2,
+        )
+    if not spectrum.settings["converged"]:
+        warnings.warn(
+            f"The likelihood fit did not converge in {max_iterations} steps, so none of it is "
+            "trusted. Raise max_iterations, or use increment_spectrum.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return spectrum

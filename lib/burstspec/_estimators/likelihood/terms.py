@@ -1,0 +1,151 @@
+"""The two terms whose sum stands for the log-likelihood, for a velocity in standard deviations.
+
+Short blocks see the high frequencies. The low ones, and peaks too narrow for a block, come from the
+slotted spectrum, each value of which scatters about S as a periodogram's does (Whittle's
+likelihood). A term's *score* is its derivative by log S, kept by group of records for the errors.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._spectrum.bands import band_average
+from ..._statistics.records import Records
+from ..._statistics.weights import WeightedBursts
+from ..._support.checks import Floats, Integers
+from ..._support.threads import checkpoint, thread_map
+from ..slotted import plain_slotted
+from . import blocks
+from .blocks import Blocks
+from .lags import LagGrid
+
+_PIECE = 1 << 16
+_SPIKE = 10.0  # standard deviations from what the neighbours predict
+
+
+@dataclass(frozen=True)
+class Score:
+    """A term's `value`, stacks of its derivatives, and the bursts that look like spikes."""
+
+    value: float
+    by_log_psd: Floats
+    by_noise: Floats
+    spikes: Integers
+
+
+class WhittleTerm:
+    """Up to half the data rate, where the estimate scatters by S plus the sampling offset."""
+
+    def __init__(self, weighted: WeightedBursts, records: Records, workers: int | None) -> None:
+        width = weighted.tick * math.ceil(0.25 / weighted.rate / weighted.tick - 1e-3)
+        f, stack = plain_slotted(weighted, records, width, workers)
+        used = f <= max(min(weighted.rate / 2, 0.25 / width), f[0])
+        f = f[used]
+        stack = stack[:, used] / (weighted.variance * np.sinc(f * width) ** 2)
+        self.frequency, self._stack, band = band_average(f, stack, 768)
+        self.resolution = float(f[0])
+        bins = np.diff(np.searchsorted(768 * np.log10(f) + 1e-9, band), append=len(f))
+        self._count = bins * self.resolution * weighted.duration
+        self._offset = 2 / weighted.rate
+
+    def score(self, psd: Floats) -> Score:
+        level, excess = psd + self._offset, self._stack.copy()
+        excess[0] -= psd
+        value = -np.sum(self._count * (np.log(level) + excess[0] / level))
+        rows = excess * (self._count * psd / level**2)
+        return Score(float(value), rows, np.zeros(len(rows)), np.empty(0, np.int64))
+
+    def information(self, psd: Floats, design: Floats) -> Floats:
+        rows = design * (np.sqrt(self._count) * psd / (psd + self._offset))[:, None]
+        return rows.T @ rows
+
+
+class BlockTerm:
+    """The blocks of every group or, for a quick early fit, the first `share` of each group."""
+
+    def __init__(
+        self,
+        weighted: WeightedBursts,
+        records: Records,
+        grid: LagGrid,
+        share: float,
+        workers: int | None,
+    ) -> None:
+        self.frequency = grid.frequency
+        self._weighted, self._grid, self._workers = weighted, grid, workers
+        edges = [(records.edges[g.start], records.edges[g.stop]) for g in records.groups()]
+        self._bounds = [(int(a), int(a + math.ceil(share * (b - a)))) for a, b in edges]
+        self._sizes = np.array([b - a for a, b in self._bounds])
+        self._samples: dict[int, tuple[Integers, Floats]] = {}
+        # Blocks are cut anew for every pass, unless they are few enough to keep.
+        self._kept: dict[int, Blocks] | None = {} if self._sizes.sum() <= 1 << 22 else None
+
+    def score(self, psd: Floats, noise: float) -> Score:
+        table = self._grid.tables(psd[None], np.array([noise]))[0]
+        rows = np.zeros((1 + len(self._bounds), len(table)))
+
+        def add_group(g: int) -> tuple[float, list[int]]:
+            value, spikes = 0.0, []
+            for part in self._pieces(g):
+                residual = np.empty_like(part.velocity)
+                value += blocks.log_likelihood(
+                    part.ticks, part.velocity, len(part.index), table, rows[1 + g], residual
+                )
+                spikes += _worst_of_blocks(part, np.abs(residual))
+            return value, spikes
+
+        results = thread_map(add_group, range(len(self._bounds)), self._workers)
+        rows[0] = rows.sum(axis=0)
+        rows[1:] -= np.outer(self._sizes / self._sizes.sum(), rows[0])
+        rows[1:] *= math.sqrt(len(self._sizes) / (len(self._sizes) - 1))
+        by_psd, by_noise = self._grid.gradients(rows)
+        value = sum(value for value, _ in results)
+        spikes = np.array([i for _, found in results for i in found], np.int64)
+        return Score(value, by_psd * psd, by_noise, spikes)
+
+    def information(self, psd: Floats, noise: float, design: Floats, samples: int) -> Floats:
+        """Fisher's matrix from about `samples` blocks, or more where a pass costs far more."""
+        sample, counts = self._sample(max(samples, min(int(self._sizes.sum()) // 4000, 1024)))
+        noises = np.zeros(1 + design.shape[1])
+        noises[:2] = noise
+        tables = self._grid.tables(np.vstack([psd, design.T * psd]), noises)
+        table, slopes = tables[0].copy(), tables[1:].T.copy()
+        parts = [slice(start, start + 32) for start in range(0, len(counts), 32)]
+        matrices = thread_map(
+            lambda part: blocks.information(sample[part], counts[part], table, slopes),
+            parts,
+            self._workers,
+        )
+        return np.sum(matrices, axis=0)
+
+    def _pieces(self, g: int) -> Iterator[Blocks]:
+        first, last = self._bounds[g]
+        for start in range(first, last, _PIECE):
+            checkpoint()
+            part = None if self._kept is None else self._kept.get(start)
+            if part is None:
+                part = blocks.cut_blocks(
+                    self._weighted, self._grid, start, min(start + _PIECE, last)
+                )
+            if self._kept is not None:
+                self._kept[start] = part
+            yield part
+
+    def _sample(self, size: int) -> tuple[Integers, Floats]:
+        if size not in self._samples:
+            pool = [next(self._pieces(g)) for g in range(len(self._bounds))]
+            ticks, counts = blocks.sample(np.vstack([part.ticks for part in pool]), size)
+            scale = self._sizes.sum() / sum(len(part.index) for part in pool)
+            self._samples[size] = ticks, counts * scale
+        return self._samples[size]
+
+
+def _worst_of_blocks(part: Blocks, residual: Floats) -> list[int]:
+    """The worst burst of each block that has a spike. A rough block raises the threshold."""
+    suspects = np.flatnonzero(residual.max(axis=1) > _SPIKE)
+    residual = residual[suspects]
+    roughness = np.quantile(residual, 0.75, axis=1) / 1.1503
+    found = residual.max(axis=1) > _SPIKE * roughness
+    return part.index[suspects[found] * blocks.SIZE + residual[found].argmax(axis=1)].tolist()

@@ -1,0 +1,79 @@
+"""The noise function: what the arrival times alone leave in an estimate (Eqs. 14 and 23)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._bursts import Bursts
+from .._statistics.fourier_sums import PowerTransform
+from .._statistics.pair_sums import all_pairs
+from .._statistics.records import cut
+from .._statistics.weights import WeightedBursts
+from .._support.checks import Floats, frozen, positive, whole
+from .._support.memory import fits_in_memory
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseFunction:
+    """Σ δ(τ − τ_kk') / (ν N̄) over pairs of different bursts, and its Fourier transform.
+
+    `in_delay` has no unit, and tends to 1 − τ/T (Eq. 17) at each `lag` in s. `in_frequency` is in
+    s, and tends to `theory.record_window` at each `frequency` in Hz. Both are even functions.
+    """
+
+    lag: Floats
+    in_delay: Floats
+    frequency: Floats
+    in_frequency: Floats
+
+
+def noise_function(
+    bursts: Bursts,
+    *,
+    record_length: float,
+    records: int = 1,
+    slot_width: float | None = None,
+    f_max: float | None = None,
+) -> NoiseFunction:
+    """The noise function of the first record, or its mean over the first few.
+
+    Parameters
+    ----------
+    bursts : Bursts
+        Only the times matter. The rate ν is that of all the bursts.
+    record_length : float
+        T, in s.
+    records : int
+        How many records to average.
+    slot_width : float, optional
+        Resolution in delay, in s; T / 200 by default.
+    f_max : float, optional
+        Highest frequency in Hz; 100 / T by default. Frequencies are 1 / (8T) apart.
+    """
+    weighted = WeightedBursts(bursts, "none")
+    cuts = cut(weighted, record_length, keep_partial=False)
+    length, records = cuts.length, whole("records", records)
+    available = round(cuts.start[-1] / length) + 1
+    if records > available:
+        raise ValueError(f"records={records}, but the data hold {available}. Ask for fewer.")
+    width = length / 200 if slot_width is None else positive("slot_width", slot_width)
+    fits_in_memory(
+        64 * length / width, f"A grid of {length / width:.3g} slots", "Raise slot_width."
+    )
+    f_max = 100 / length if f_max is None else positive("f_max", f_max)
+    transform = PowerTransform(8 * length, f_max, 1)
+    slots, power = round(length / width) + 1, np.zeros((1, transform.count + 1))
+    pairs = np.zeros(slots)
+    occupied = range(int(np.searchsorted(cuts.start, (records - 0.5) * length)))
+    for time, *_ in cuts.pieces(weighted, occupied):
+        ones = np.ones((2, len(time)))
+        pairs += all_pairs([(time, ones, ones)], width, slots, weighted.rounding, False)[0]
+        transform.add(time, ones[:1], power)
+    pairs[0] *= 2  # slot zero also takes the negative lags
+    scale = weighted.rate**2 * length * records
+    return NoiseFunction(
+        lag=frozen(np.arange(slots) * width),
+        in_delay=frozen(pairs / (scale * width)),
+        frequency=frozen(np.arange(transform.count + 1) / transform.period),
+        in_frequency=frozen(power[0] / scale),
+    )

@@ -1,0 +1,106 @@
+"""The slotted estimator: the cosine transform of the slotted autocovariance."""
+
+import numpy as np
+
+from .._bursts import Bursts
+from .._spectrum.bands import log_frequencies
+from .._spectrum.result import Spectrum
+from .._statistics.records import Records
+from .._statistics.weights import LEAST_BURSTS, WeightedBursts
+from .._support.checks import Floats, one_of, positive
+from .._support.choices import Weights
+from .autocovariance import Algorithm, Normalization, SlotGrid, choose_grid, estimate_slots
+from .deconvolution import cosine_transform
+from .lag_windows import LagWindow, lag_window, variable_window_on_slots
+from .trust import assess, slot_ceiling
+
+
+def slotted_spectrum(
+    bursts: Bursts,
+    *,
+    slot_width: float | None = None,
+    max_lag: float | None = None,
+    algorithm: Algorithm = "quantized",
+    record_length: float | None = None,
+    fuzzy: bool = False,
+    normalization: Normalization = "global",
+    window: LagWindow = "boxcar",
+    kappa: float = 5.0,
+    weights: Weights | None = None,
+    workers: int | None = None,
+) -> Spectrum:
+    """The cosine transform of the slotted autocovariance.
+
+    Parameters
+    ----------
+    bursts : Bursts
+    slot_width : float, optional
+        s. The highest frequency is 1 / (2 `slot_width`). By default a fraction of the mean
+        interval.
+    max_lag : float, optional
+        s. Frequencies are 1 / (2 `max_lag`) apart. By default tens of integral time scales.
+    algorithm : {"quantized", "pairs"}
+        Round the arrival times to slots and correlate by FFT, as the paper does, or visit every
+        pair of bursts.
+    record_length : float, optional
+        s. Pairs are formed within records. By default ten times `max_lag`, or less where that
+        would leave too few records for error bars.
+    fuzzy : bool
+        Share each pair between its two nearest slots. Needs ``algorithm="pairs"``.
+    normalization : {"global", "local"}
+        "local" divides each slot by the variances of the bursts in it (van Maanen and Tummers),
+        which lowers the noise where the correlation is near 1.
+    window : {"boxcar", "bartlett", "hann", "variable"}
+        The lag window. "variable" (Tummers and Passchier) is a Hann window that ends at
+        `kappa` / f for each frequency f, and gives 24 frequencies a decade.
+    kappa : float
+        Periods in the variable window. More resolve peaks better, and fewer give less noise.
+    weights : {"residence", "interarrival", "none"}, optional
+        By default, the residence times where they are known, and none otherwise. "interarrival"
+        weights a pair by the interval before its first burst times that after its second.
+    workers : int, optional
+        Threads. By default, one for each CPU that the process may use.
+
+    Examples
+    --------
+    >>> import burstspec as bs
+    >>> bursts = bs.simulate(duration=4.0).bursts
+    >>> slotted_spectrum(bursts, slot_width=1e-4, max_lag=0.05).frequency[[0, -1]]
+    array([  10., 5000.])
+    """
+    one_of("window", window, LagWindow)
+    kappa = positive("kappa", kappa)
+    weighted = WeightedBursts(bursts, weights, least=LEAST_BURSTS)
+    grid = choose_grid(weighted, slot_width, max_lag, record_length, algorithm, fuzzy, workers)
+    slots = estimate_slots(weighted, grid, normalization, workers, count_pairs=False)
+    frequency, stack = _transform(slots.stack, grid, window, kappa, workers)
+    settings = slots.settings | {"window": window}
+    if window == "variable":
+        settings["kappa"] = kappa
+    if len(stack) == 2:  # one group has no scatter, which leaves Eq. 35
+        stack[1] = np.abs(stack[0] + 2 * weighted.variance / weighted.rate)
+    ceiling = slot_ceiling(grid.width)
+    return assess(weighted, frequency, stack, settings, bias=slots.bias, ceiling=ceiling)
+
+
+def plain_slotted(
+    weighted: WeightedBursts, records: Records, width: float, workers: int | None
+) -> tuple[Floats, Floats]:
+    """Frequencies and stack: quantized, locally normalised, in a Hann window of half a record."""
+    grid = SlotGrid(
+        records, width, max(round(records.length / 2 / width), 2) + 1, "quantized", False
+    )
+    slots = estimate_slots(weighted, grid, "local", workers, count_pairs=False)
+    return _transform(slots.stack, grid, "hann", 0.0, workers)
+
+
+def _transform(
+    covariance: Floats, grid: SlotGrid, window: LagWindow, kappa: float, workers: int | None
+) -> tuple[Floats, Floats]:
+    """Frequencies and the spectrum's stack. Overwrites `covariance`."""
+    max_lag = grid.width * (grid.slots - 1)
+    if window == "variable":
+        frequency = log_frequencies(0.5 / max_lag, 0.5 / grid.width)
+        return frequency, variable_window_on_slots(covariance, grid.width, frequency, kappa)
+    covariance *= 2 * grid.width * lag_window(window, np.linspace(0, 1, grid.slots))
+    return np.arange(1, grid.slots) / (2 * max_lag), cosine_transform(covariance, workers)[:, 1:]

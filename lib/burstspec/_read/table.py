@@ -1,0 +1,85 @@
+"""What every file format is reduced to, and how a refusal is worded."""
+
+import warnings
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from .._support.checks import Floats
+from .._support.memory import fits_in_memory
+
+Position = tuple[float, float, float]
+# Columns of numbers, NaN where a cell is empty, and a function from a row's index to "line 12".
+Rows = tuple[list[Floats], Callable[[int], str]]
+
+# Three columns of doubles, held twice while they are joined or frozen, and masks.
+_BYTES_A_BURST = 56
+
+
+class NotBurstData(ValueError):
+    """The file holds statistics, not bursts."""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The keyword arguments of `read`, and the name of the file."""
+
+    source: str
+    columns: str | Sequence[str] | None = None
+    time_unit: str | None = None
+    residence_unit: str | None = None
+    velocity_unit: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    run: int | None = None
+
+    def warn(self, message: str) -> None:
+        warnings.warn(f"{self.source}: {message}", stacklevel=2)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns under one line of names, whose numbers are parsed on demand.
+
+    `rows` takes the indices of the columns to parse, and the numbers of cells after which a row
+    may end early because only the padding of other channels would follow.
+    """
+
+    format: str
+    names: list[str]  # empty strings where the file gives none
+    preview: str
+    rows: Callable[[list[int], Collection[int]], Rows]
+    position: Position | None = None
+
+
+def spelled(**options: object) -> str:
+    """Options as they are typed in Python and on the command line."""
+    python = ", ".join(f"{name}={value!r}" for name, value in options.items())
+    flags = []
+    for name, value in options.items():
+        text = f'"{value}"' if set(str(value)) & set(" ,(){}[]") else str(value)
+        flags.append(f"--{name.replace('_', '-')}{'=' if str(value)[:1] == '-' else ' '}{text}")
+    return f"{python} in Python, or {' '.join(flags)} on the command line"
+
+
+def ask(problem: str, preview: str, **options: object) -> ValueError:
+    """The refusal of an ambiguous file: what is unclear, its first rows, the options to give."""
+    return ValueError(f"{problem}\n{preview}\nFor example, give {spelled(**options)}.")
+
+
+def check_size(bursts: float) -> None:
+    """Raise if this many bursts cannot be held."""
+    what = f"A file of about {bursts:,.0f} bursts"
+    fits_in_memory(bursts * _BYTES_A_BURST, what, "Export the record in shorter parts.")
+
+
+@contextmanager
+def damaged(kind: str) -> Iterator[None]:
+    """Reword the errors of another library's parser, which raises many kinds on a bad file."""
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise ValueError(f"This {kind} is damaged ({error}). Copy or save it again.") from error

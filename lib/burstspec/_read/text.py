@@ -1,0 +1,199 @@
+"""Tables in a text file, read a block at a time with true line numbers."""
+
+import codecs
+import csv
+import re
+from array import array
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+
+from .._support.checks import Floats
+from .cells import Dialect, filled, numbers_in, split
+from .columns import is_header
+from .layout import HEAD_LINES, NEW_RUN, excerpt, find_layout
+from .table import ReadOptions, Rows, Table, check_size, spelled
+
+BLOCK_BYTES = 2**22
+_LONGEST_LINE = csv.field_size_limit()
+_LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+
+
+def text_tables(path: Path, options: ReadOptions) -> Iterator[Table]:
+    with path.open("rb") as file:
+        start = file.read(2**16)
+        chunks: Iterator[bytes] = chain([start], iter(partial(file.read, BLOCK_BYTES), b""))
+        encoding = _find_encoding(start, options.encoding)
+        if encoding:
+            chunks = _transcode(chunks, encoding)
+        elif b"\0" in start.rstrip(b"\0")[:512]:
+            raise ValueError(
+                "This is a binary file of an unknown kind. Export the bursts as text, or save "
+                "them as .xlsx, .npz or .mat."
+            )
+        lines = max(start.count(b"\n"), start.count(b"\r"))
+        check_size(path.stat().st_size * lines / len(start))
+        yield from Text(chunks, options).tables()
+
+
+def _find_encoding(start: bytes, stated: str | None) -> str | None:
+    """The encoding, or None for UTF-8 and the code pages, whose digits need no decoding."""
+    if start.startswith(codecs.BOM_UTF8):
+        return None
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        if start.startswith("\ufeff".encode(encoding)):
+            return encoding
+    if stated is None:
+        for encoding in ("utf-16-le", "utf-16-be"):
+            if re.fullmatch(r"[\t\r\n -\xff]{16}", start[:32].decode(encoding, "replace")):
+                return encoding
+    return stated
+
+
+def _transcode(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
+    # Undecodable bytes become a mark that no number contains, so they surface with their line.
+    return (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
+
+
+def _decode(line: bytes) -> str:
+    try:
+        return line.decode().lstrip("\ufeff").rstrip("\r\n\x1a")
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace").rstrip("\r\n\x1a")
+
+
+class Text:
+    """A position in a stream of text."""
+
+    def __init__(self, chunks: Iterator[bytes], options: ReadOptions, place: str = "line") -> None:
+        self.chunks, self.options, self.place = chunks, options, place
+        self.buffer = b""
+        self.line = 1  # the number of the buffer's first line
+        self.ended = False
+
+    def tables(self) -> Iterator[Table]:
+        """The tables in turn. Each one's rows must be read before the next is asked for."""
+        names: list[str] = []
+        while self._fill(BLOCK_BYTES):
+            head = [match[0] for match in islice(_LINE.finditer(self.buffer), HEAD_LINES)]
+            if max(map(len, head)) > _LONGEST_LINE:
+                raise ValueError("The lines are too long for a table. Write one burst a line.")
+            layout = find_layout([_decode(line) for line in head], self.line, self.options)
+            self._advance(sum(map(len, head[: layout.start])), layout.start)
+            if any(layout.names) or len(names) != len(layout.names):
+                names = layout.names  # otherwise a later run goes on under the same names
+            rows = partial(self._rows, layout.dialect)
+            yield Table(layout.format, names, layout.preview, rows, layout.position)
+
+    def _fill(self, size: int) -> bool:
+        parts, held = [self.buffer], len(self.buffer)
+        while held < size and not self.ended:
+            parts.append(next(self.chunks, b""))
+            held += len(parts[-1])
+            self.ended = not parts[-1]
+        self.buffer = b"".join(parts)
+        return held > 0
+
+    def _advance(self, size: int, lines: int) -> None:
+        self.buffer, self.line = self.buffer[size:], self.line + lines
+
+    def _rows(self, dialect: Dialect, wanted: list[int], ends: Collection[int]) -> Rows:
+        parts: list[list[Floats]] = [[np.empty(0)] for _ in wanted]
+        numbers: list[Sequence[int]] = []
+        recent, new_run = b"", False
+        while not new_run and self._fill(BLOCK_BYTES):
+            # A return at the very end of the buffer may be half of a Windows line end.
+            size = self.buffer.rfind(b"\n") + 1 or self.buffer.rfind(b"\r", 0, -1) + 1
+            block = self.buffer[:size] or self._last_line(dialect, recent)
+            columns = dialect.parse_regular(block, wanted) if size else None
+            if columns is not None and (ends or not np.isnan(columns[0]).any()):
+                numbers.append(range(self.line, self.line + len(columns[0])))
+                self._advance(size, len(columns[0]))
+            else:
+                columns, found, new_run = self._parse_lines(block, dialect, wanted, ends)
+                numbers.append(found)
+            for part, column in zip(parts, columns, strict=True):
+                part.append(column)
+            recent = (recent + block[-4096:])[-4096:]
+
+        def where(row: int) -> str:
+            return f"{self.place} {next(islice(chain.from_iterable(numbers), row, None))}"
+
+        return [np.concatenate(parts.pop(0)) for _ in wanted], where
+
+    def _last_line(self, dialect: Dialect, recent: bytes) -> bytes:
+        """What follows the last line end, or nothing if it was cut off."""
+        if not self.ended:
+            raise ValueError(f"Line {self.line} does not end. The file is damaged from there on.")
+        text = _decode(self.buffer[:_LONGEST_LINE])
+        cells = split(text, dialect.separator)
+        if self.buffer.endswith(b"\r") or not any(cells):
+            return self.buffer
+
+        def decimals(cell: str) -> int:
+            return len(cell.partition(dialect.decimal)[2])
+
+        rows = [split(_decode(line), dialect.separator) for line in recent.splitlines()[1:]]
+        # Rows may have ended early for a while, after the end of a shorter channel.
+        last = min([dialect.width, *(len(row) for row in rows if any(row))]) - 1
+        above = [row[last] for row in rows if len(row) > last]
+        cut = len(cells) <= last
+        if not cut and above and numbers_in(above) == above:
+            # A number that lost its last digits still parses, but it is shorter than those above.
+            shorter = len(above) >= 10 and decimals(cells[last]) < min(map(decimals, above))
+            cut = len(cells) == last + 1 and (shorter or not numbers_in(cells[last:]))
+        if cut:
+            self.options.warn(f"Line {self.line} is cut off and was left out: {excerpt(text)}")
+            self.buffer = b""
+        return self.buffer
+
+    def _parse_lines(
+        self, block: bytes, dialect: Dialect, wanted: list[int], ends: Collection[int]
+    ) -> tuple[list[Floats], Sequence[int], bool]:
+        """Parse line by line: the columns, their line numbers, and whether a new run follows."""
+        values, numbers, size, count, new_run = [], [], 0, 0, False
+        for line in block.splitlines(keepends=True):
+            text = _decode(line[:_LONGEST_LINE])
+            cells = split(text, dialect.separator)
+            if any(cells):
+                try:
+                    values.append(_row(cells, dialect, wanted, ends))
+                except ValueError as error:
+                    new_run = bool(NEW_RUN.match(text)) or is_header(cells)
+                    if new_run:
+                        break
+                    raise ValueError(
+                        f"{self.place.capitalize()} {self.line + count} {error} {excerpt(text)}"
+                    ) from None
+                numbers.append(self.line + count)
+            size, count = size + len(line), count + 1
+        self._advance(size, count)
+        columns = np.array(values, dtype=float).reshape(-1, len(wanted)).T
+        return list(columns), array("q", numbers), new_run
+
+
+def _row(
+    cells: list[str], dialect: Dialect, wanted: list[int], ends: Collection[int]
+) -> list[float]:
+    if len(cells) != dialect.width:
+        count = min(len(cells), max(filled(cells), dialect.width))
+        if count != dialect.width and not (count < dialect.width and count in ends):
+            raise ValueError(f"has {count} cells, not {dialect.width}. Mend or delete it:")
+        cells = cells + [""] * (dialect.width - count)
+    row = []
+    for i in wanted:
+        try:
+            row.append(dialect.number(cells[i]))
+        except ValueError:
+            mend = "Mend or delete it"
+            if numbers_in([cells[i]]) and not dialect.decimal_is_stated:
+                marks = spelled(decimal=dialect.decimal)
+                mend = f"If the {dialect.other_mark!r} separates thousands, give {marks}. "
+                mend += "Otherwise use one decimal mark throughout"
+            raise ValueError(
+                f"has {excerpt(cells[i])!r} in column {i + 1}, where a number belongs. {mend}:"
+            ) from None
+    return row

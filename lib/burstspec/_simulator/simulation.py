@@ -1,0 +1,151 @@
+"""A seeded burst-mode LDA in a flow of known spectrum."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import theory
+from .._bursts import Bursts
+from .._support.checks import Floats, positive, whole
+from .._support.memory import fits_in_memory
+from .instrument import arrivals, survivors
+from .signal import OVERSAMPLING, Psd, Signal, broadened, gaussian, modulate
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Simulated `bursts`, with the true `mean` and `variance` of the flow, and its `settings`."""
+
+    bursts: Bursts
+    mean: float
+    variance: float
+    settings: dict[str, Any]
+    _psd: Psd = field(repr=False)
+    _along: Signal = field(repr=False)
+
+    def true_psd(self, frequency: ArrayLike) -> Floats:
+        """The flow's one-sided spectrum, before any averaging or noise."""
+        f, strength = np.abs(np.asarray(frequency, dtype=float)), self.settings["intermittency"]
+        return broadened(self._psd, strength, f) if strength else self._psd(f)
+
+    def true_velocity(self, time: ArrayLike) -> Floats:
+        """The velocity at any times, averaged over the processing time but without noise."""
+        times = np.asarray(time, dtype=float)
+        if not np.isfinite(times).all():
+            raise ValueError("time has non-finite values. Give times in s.")
+        return self.mean + self._along(times.ravel()).reshape(times.shape)
+
+
+def simulate(
+    *,
+    duration: float = 10.0,
+    rate: float = 4500.0,
+    mean: float = 5.0,
+    rms: float = 1.25,
+    spectrum: Callable[[Floats], Floats] = theory.von_karman,
+    bandwidth: float = 20e3,
+    intermittency: float = 0.0,
+    transverse: float = 1.0,
+    volume: float | tuple[float, float, float] = 40e-6,
+    velocity_bias: bool = True,
+    processing_time: float = 0.0,
+    dead_time: float = 0.0,
+    residence_dead_time: bool = True,
+    paralysable: bool = True,
+    noise: float = 0.01,
+    seed: int = 0,
+) -> Simulation:
+    """Simulate the bursts of an LDA. The defaults, run for 200 s, are the reference case.
+
+    Parameters
+    ----------
+    duration : float
+        s.
+    rate : float
+        Particles a second, on average, before any dead time.
+    mean, rms : float
+        Of the measured component, in m/s.
+    spectrum : callable
+        Its shape as a function of frequency in Hz, which is rescaled to the variance `rms`².
+    bandwidth : float
+        Hz. The flow has no power above it. Time and memory grow with `duration` × `bandwidth`.
+    intermittency : float
+        Zero for a Gaussian signal. Otherwise the rms of the log of a slow envelope, which makes
+        the kurtosis 3 exp(4 `intermittency`²).
+    transverse : float
+        The rms of each of the two other components, as a multiple of `rms`. They have no mean
+        and the lowest eighth of the bandwidth, and act only on the rate and the residence times.
+    volume : float or three floats
+        Diameters of the ellipsoidal measuring volume in m, the first along the measured component.
+    velocity_bias : bool
+        Whether the rate follows the flux through the volume, and the residence times the speed.
+        If not, arrivals are Poisson and residence times vary only with the path.
+    processing_time : float
+        s over which each velocity is averaged.
+    dead_time : float
+        A fixed time in s after each burst, added to its residence time if `residence_dead_time`.
+    paralysable : bool
+        Whether a particle that is lost in a dead time starts a dead time of its own.
+    noise : float
+        rms of the white noise on each velocity, in m/s.
+    seed : int
+
+    Examples
+    --------
+    >>> simulation = simulate(duration=1.0, rate=1000.0)
+    >>> 800 < len(simulation.bursts) < 1200, simulation.variance
+    (True, 1.5625)
+    """
+    settings = {name: value for name, value in locals().items() if name != "spectrum"}
+    for name in ("duration", "rate", "bandwidth"):
+        positive(name, settings[name])
+    for name in ("rms", "intermittency", "transverse", "processing_time", "dead_time", "noise"):
+        positive(name, settings[name], or_zero=True)
+    positive("the magnitude of mean", abs(mean), or_zero=rms > 0)
+    if np.size(volume) not in (1, 3):
+        raise ValueError(f"volume={volume!r} must be one diameter or three, in m.")
+    radii = np.array([positive("volume", d) / 2 for d in np.broadcast_to(volume, 3).tolist()])
+    fits_in_memory(
+        duration * (20 * OVERSAMPLING * bandwidth + 100 * rate),
+        f"A simulation of {duration} s",
+        "Lower duration, bandwidth or rate.",
+    )
+    flow, particles = np.random.default_rng(whole("seed", seed, least=0)).spawn(2)
+    period = max(1.05 * duration, 1.0)  # longer than the record, whose ends must not be linked
+
+    psd = _rescaled(spectrum, bandwidth, rms**2)
+    along = gaussian(
+        lambda f: psd(f) * np.sinc(f * processing_time) ** 2 if processing_time else psd(f),
+        bandwidth,
+        period,
+        flow,
+    )
+    across_psd = _rescaled(spectrum, bandwidth / 8, (transverse * rms) ** 2, may_vanish=True)
+    across = [gaussian(across_psd, bandwidth / 8, period, flow) for _ in range(2)]
+    if intermittency:
+        modulate(along, intermittency, flow)
+
+    time, residence, error = arrivals(
+        [along, *across], np.array([mean, 0, 0]), radii, duration, rate, velocity_bias, particles
+    )
+    seen = survivors(time, dead_time + residence * bool(residence_dead_time), bool(paralysable))
+    time, residence = time[seen], residence[seen]
+    velocity = mean + along(time) + noise * error[seen]
+    bursts = Bursts(time, velocity, residence, source="simulated")
+    return Simulation(bursts, float(mean), float(rms**2), settings, psd, along)
+
+
+def _rescaled(shape: Psd, bandwidth: float, variance: float, *, may_vanish: bool = False) -> Psd:
+    f = np.linspace(0, bandwidth, 2**18 + 1)
+    values = np.broadcast_to(np.asarray(shape(f), dtype=float), f.shape)
+    area = np.trapezoid(values, f)
+    if not (np.isfinite(area) and values.min() >= 0 and (area > 0 or may_vanish)):
+        raise ValueError(
+            "spectrum must give finite values that are not negative, and not all zero, from 0 Hz "
+            f"to bandwidth={bandwidth} Hz."
+        )
+    scale = variance / area if area > 1e-200 else 0.0
+    return lambda f: scale * np.where(f <= bandwidth, shape(f), 0.0)

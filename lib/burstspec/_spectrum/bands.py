@@ -1,0 +1,28 @@
+"""Bands of frequency, evenly spaced on a log axis."""
+
+import numpy as np
+
+from .._support.checks import Floats, Integers
+
+
+def band_average(
+    frequency: Floats, stack: Floats, per_decade: int
+) -> tuple[Floats, Floats, Integers]:
+    """Mean frequency, stack and number k of each band [10**(k/n), 10**((k+1)/n)) that has data."""
+    band = np.floor(per_decade * np.log10(frequency) + 1e-9).astype(np.int64)
+    numbers, starts = np.unique(band, return_index=True)
+    width = np.gradient(frequency) if len(frequency) > 1 else np.ones(1)
+    total = np.add.reduceat(width, starts)
+    means = [np.add.reduceat(row * width, starts) / total for row in (frequency, *stack)]
+    return means[0], np.array(means[1:]), numbers
+
+
+def log_frequencies(low: float, high: float, per_decade: int = 24) -> Floats:
+    """Centres of the bands of `band_average` that lie between `low` and `high`."""
+    k = np.arange(np.ceil(per_decade * np.log10(low) - 1e-6), per_decade * np.log10(high) - 0.99)
+    if len(k) < 2:
+        raise ValueError(
+            f"No frequencies fit between {low:.4g} and {high:.4g} Hz. Widen that range, or "
+            "measure more bursts."
+        )
+    return 10 ** ((k + 0.5) / per_decade)

@@ -1,0 +1,47 @@
+"""The one look of all figures."""
+
+import io
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from matplotlib.ticker import NullLocator
+
+# Okabe and Ito's palette, which survives the common kinds of colour-blindness.
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
+    "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+)  # fmt: skip
+STYLE: Any = {
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.grid": True,
+    "axes.titlesize": "medium",
+    "grid.alpha": 0.25,
+    "legend.fontsize": "small",
+    "legend.title_fontsize": "small",
+    "savefig.dpi": 110,
+}
+
+
+def literal(text: str) -> str:
+    """`text` such that matplotlib shows it as it is, and never as mathematics."""
+    return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+
+
+def render(figure: Figure, kind: str = "png", mark: str = "burstspec") -> bytes:
+    """The figure as a file that holds `mark`, and nothing that changes from run to run."""
+    buffer = io.BytesIO()
+    metadata = {"Software": mark} if kind == "png" else {"Creator": mark, "CreationDate": None}
+    figure.savefig(buffer, format=kind, dpi=STYLE["savefig.dpi"], metadata=metadata)
+    return buffer.getvalue()
+
+
+def plain_decades(ax: Axes) -> None:
+    """Label only the decades of wide log axes, as plain text, which halves the time to draw."""
+    raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    for axis in (ax.xaxis, ax.yaxis):
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high > 100 * low:
+            axis.set_major_formatter(lambda x, _: "10" + str(round(np.log10(x))).translate(raised))
+            axis.set_minor_locator(NullLocator())

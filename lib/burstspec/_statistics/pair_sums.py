@@ -1,0 +1,132 @@
+"""Sums over the pairs i < j of a record, by slot of lag: Σ a_i b_j for each row of a and b.
+
+Both algorithms take the same arguments and give sums of the same meaning. `guard` moves times
+that lie on a boundary to one side of it, whichever way they were rounded.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import scipy.fft
+
+from .._support.checks import Floats
+from .._support.threads import checkpoint, kernel
+
+Record = tuple[Floats, Floats, Floats]  # time, a, b
+
+_PAIRS_A_CALL = 50_000_000  # between checks for an interrupt
+
+
+def all_pairs(
+    records: Iterable[Record], width: float, slots: int, guard: float, fuzzy: bool
+) -> Floats:
+    """Each pair goes to the slot of its own lag or, if `fuzzy`, to the two nearest."""
+    sums = None
+    for time, a, b in records:
+        if sums is None:
+            sums = np.zeros((len(a) // 2, slots + 1, 2))
+        position = time / width
+        partners = np.searchsorted(position, position + slots) - np.arange(len(time))
+        step = max(_PAIRS_A_CALL // int(partners.max()), 1)
+        for start in range(0, len(time), step):
+            for k in range(len(sums)):
+                checkpoint()
+                rows, stop = slice(2 * k, 2 * k + 2), min(start + step, len(time))
+                _add_pairs(position, a[rows], b[rows], start, stop, guard / width, fuzzy, sums[k])
+    assert sums is not None
+    return sums[:, :slots].transpose(0, 2, 1).reshape(-1, slots)
+
+
+def quantized(
+    records: Iterable[Record], width: float, slots: int, guard: float, length: float, rate: float
+) -> Floats:
+    """Arrival times are rounded to slots, and the record is correlated with itself by FFT.
+
+    Most slots are empty, so one long transform is split into `stride` short ones that stay in
+    the cache: the r-th gives the frequencies r, r + stride, … from the bursts alone, turned in
+    phase and folded. The input is real, so those past the middle are mirror images.
+    """
+    needed = math.ceil(length / width) + 1 + slots
+    stride = scipy.fft.next_fast_len(math.ceil(max(needed / max(1.5 * length * rate, 16), 9)))
+    # Not rounded up to a power of two, whose rows collide in the cache and take longer.
+    short = scipy.fft.next_fast_len(math.ceil(needed / stride), real=True)
+    size, cross = short * stride, None
+    for time, a, b in records:
+        if cross is None:
+            folded = np.empty((1 if b is a else 2, stride // 2 + 1, len(a), short), complex)
+            cross, same_slot = np.zeros_like(folded[0]), np.zeros(len(a))
+        index = ((time + guard) / width + 0.5).astype(np.int64)
+        for side, values in zip(folded, (a, b), strict=False):
+            _fold(index, values, size, side)
+        modes = scipy.fft.fft(folded, overwrite_x=True)
+        _add_products(modes[0].ravel(), modes[-1].ravel(), cross.ravel())
+        _add_same_slot(index, a, b, same_slot)
+    assert cross is not None
+    mirrored = cross[(stride - 1) // 2 : 0 : -1, :, ::-1].conj()
+    spectrum = np.concatenate([cross, mirrored])[..., : short // 2 + 1].transpose(1, 2, 0)
+    sums = scipy.fft.irfft(spectrum.reshape(len(same_slot), -1), size)[:, :slots]
+    sums[:, 0] = same_slot  # which leaves out the self-products
+    return sums
+
+
+@kernel
+def _add_pairs(
+    position: Floats,
+    a: Floats,
+    b: Floats,
+    start: int,
+    stop: int,
+    guard: float,
+    fuzzy: bool,
+    sums: Floats,
+) -> None:
+    slots = len(sums) - 1
+    for i in range(start, stop):
+        origin = position[i] - (0.0 if fuzzy else 0.5 + guard)
+        a0, a1 = a[0, i], a[1, i]
+        for j in range(i + 1, len(position)):
+            lag = position[j] - origin
+            if lag >= slots:
+                break
+            slot, first, second = np.int64(lag), a0 * b[0, j], a1 * b[1, j]
+            sums[slot, 0] += first
+            sums[slot, 1] += second
+            if fuzzy:
+                share = lag - slot
+                sums[slot, 0] -= share * first
+                sums[slot, 1] -= share * second
+                sums[slot + 1, 0] += share * first
+                sums[slot + 1, 1] += share * second
+
+
+@kernel
+def _fold(index: Any, values: Floats, size: int, folded: Any) -> None:
+    # exp(-2πi index / size), as the product of two short tables.
+    fine = np.exp(-2j * np.pi / size * np.arange(256))
+    coarse = np.exp(-2j * np.pi / size * 256 * np.arange(index.max() // 256 + 1))
+    turn, phase = coarse[index >> 8] * fine[index & 255], np.ones(len(index), np.complex128)
+    place = (index % folded.shape[2]).astype(np.uint32)
+    for part in folded:
+        part[:] = 0.0
+        for row in range(len(values)):
+            for i in range(len(index)):
+                value = values[row, i]
+                part[row, place[i]] += complex(value * phase[i].real, value * phase[i].imag)
+        phase *= turn
+
+
+@kernel
+def _add_products(first: Any, second: Any, cross: Any) -> None:
+    for k in range(len(cross)):
+        cross[k] += first[k].conjugate() * second[k]
+
+
+@kernel
+def _add_same_slot(index: Any, a: Floats, b: Floats, sums: Floats) -> None:
+    for row in range(len(a)):
+        earlier = 0.0
+        for j in range(1, len(index)):
+            earlier = earlier + a[row, j - 1] if index[j] == index[j - 1] else 0.0
+            sums[row] += earlier * b[row, j]

@@ -1,0 +1,76 @@
+"""Cutting a measurement into records, and records into the groups whose scatter gives errors."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._support.checks import Floats, Integers, positive
+from .._support.memory import fits_in_memory
+from .._support.stack import GROUPS
+from .._support.threads import checkpoint
+from .weights import Piece, WeightedBursts
+
+
+@dataclass(frozen=True)
+class Records:
+    """The records that hold bursts. Record r has those from `edges[r]` up to `edges[r + 1]`."""
+
+    length: float
+    start: Floats  # s since the first burst
+    edges: Integers
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def groups(self) -> list[range]:
+        """Runs of neighbouring records, of nearly equal size."""
+        bounds = np.linspace(0, len(self), min(GROUPS, len(self)) + 1).round().astype(int)
+        return [range(bounds[g], bounds[g + 1]) for g in range(len(bounds) - 1)]
+
+    def settings(self, weighted: WeightedBursts) -> dict[str, float]:
+        """For the result's settings. Warns if many bursts come after the last record."""
+        unused = weighted.size - int(self.edges[-1])
+        if unused > 0.1 * weighted.size:
+            warnings.warn(
+                f"{unused} of {weighted.size} bursts come after the last complete record and are "
+                "not used. Choose a record_length that divides the duration.",
+                stacklevel=3,
+            )
+        return {"record_length": self.length, "records": len(self), "bursts_unused": unused}
+
+    def pieces(self, weighted: WeightedBursts, group: range) -> Iterator[Piece]:
+        """The bursts of each record in `group`, timed from the start of their record."""
+        for r in group:
+            checkpoint()
+            piece = weighted.piece(self.edges[r], self.edges[r + 1])
+            piece.time[:] -= self.start[r]
+            yield piece
+
+
+def cut(weighted: WeightedBursts, length: float, *, keep_partial: bool = True) -> Records:
+    """Records of `length` seconds, the first starting at the first burst."""
+    length = positive("record_length", length)
+    time = weighted.bursts.time
+    # The measurement began before the first burst and ended after the last, by a random margin.
+    margin = 1 / weighted.rate + min(10 * float(np.diff(time[-1000:]).std()), 0.1 * length)
+    complete = (weighted.span + margin + weighted.rounding) / length + 1e-9
+    if complete < 1:
+        raise ValueError(
+            f"record_length={length} s is longer than the data, which span {weighted.span:.6g} s. "
+            "Shorten it, or leave it out."
+        )
+    if length * weighted.rate < 2:
+        raise ValueError(
+            f"Too few bursts in a record: record_length={length} s holds "
+            f"{length * weighted.rate:.2g} on average. Lengthen it, or leave it out."
+        )
+    fits_in_memory(32 * complete, f"A list of {complete:.3g} records", "Raise record_length.")
+    count = math.floor(complete) + keep_partial
+    start = np.arange(count + 1) * length
+    # A burst on a boundary belongs to the later record, however the times were rounded.
+    edges = np.searchsorted(time, time[0] + start - 2 * weighted.rounding - 1e-12 * length)
+    occupied = np.diff(edges) > 0
+    return Records(length, start[:-1][occupied], np.append(edges[:-1][occupied], edges[-1]))

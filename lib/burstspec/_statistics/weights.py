@@ -1,0 +1,158 @@
+"""Bursts as the estimators see them: weights and fluctuations, a piece at a time."""
+
+import math
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._bursts import Bursts
+from .._support.checks import Floats, Integers, one_of
+from .._support.choices import Weights
+from .._version import __version__
+
+LEAST_BURSTS = 32  # for a spectrum
+_INTERVAL_CAP = 5.0  # on inter-arrival weights, in mean intervals
+_PIECE = 1 << 16
+
+
+class Piece(NamedTuple):
+    """Consecutive bursts. A pair i < j has the weight `first[i] * second[j]`."""
+
+    time: Floats  # since the first burst of the whole measurement
+    fluctuation: Floats  # about the mean of the whole measurement
+    first: Floats
+    second: Floats
+
+
+class WeightedBursts:
+    """A weighted view of `Bursts` that never copies the whole of them."""
+
+    def __init__(self, bursts: Bursts, weights: Weights | None, *, least: int = 2) -> None:
+        if not isinstance(bursts, Bursts):
+            raise TypeError(f"Expected Bursts, got {type(bursts).__name__}. Use Bursts or read.")
+        if len(bursts) < least:
+            raise ValueError(
+                f"Too few bursts: got {len(bursts)}, and this needs {least} or more. Measure for "
+                "longer" + (", or use the direct method." if len(bursts) >= LEAST_BURSTS else ".")
+            )
+        if weights is None:
+            weights = "none" if bursts.residence_time is None else "residence"
+        one_of("weights", weights, Weights)
+        residence = bursts.residence_time
+        if weights == "residence" and residence is None:
+            raise ValueError(
+                "weights='residence' needs residence times, and these bursts have none. "
+                "Use weights='interarrival' or 'none'."
+            )
+        if weights == "residence" and least > 2 and np.count_nonzero(np.asarray(residence)) < least:
+            raise ValueError("Too few bursts have a residence time above zero. Use weights='none'.")
+        self.bursts = bursts
+        self.weights = weights
+        self.excluded = np.empty(0, np.int64)
+        self.size = len(bursts)
+        self.span = float(bursts.time[-1] - bursts.time[0])
+        # How far rounding can move the difference of two times.
+        self.rounding = 1.01 * float(np.spacing(np.abs(bursts.time[[0, -1]]).max()))
+
+    @cached_property
+    def rate(self) -> float:
+        """Bursts a second, leaving out pauses of more than about 800 intervals."""
+        if self.span == 0:
+            raise ValueError("All bursts have the same time. Check the time column and its unit.")
+        strides = np.diff(self.bursts.time[::16], append=self.bursts.time[-1])
+        paused = 0.0
+        if strides.any():
+            typical = np.median(strides[strides > 0][: max(len(strides) - 1, 1)])
+            paused = float(np.sum(strides[strides > 50 * typical] - typical))
+        return (self.size - 1) / (self.span - paused)
+
+    @property
+    def duration(self) -> float:
+        """Measuring time without pauses, in s."""
+        return self.size / self.rate
+
+    @cached_property
+    def tick(self) -> float:
+        """Step of the clock that timed the bursts, in s; negligibly small for exact times."""
+        steps = np.diff(np.unique(np.diff(self.bursts.time[:4096])), prepend=0.0)
+        steps = steps[steps > 3 * self.rounding]
+        return float(steps.min()) if steps.size else self.rounding
+
+    @property
+    def mean(self) -> float:
+        return self._mean_and_variance[0]
+
+    @property
+    def variance(self) -> float:
+        return self._mean_and_variance[1]
+
+    @property
+    def rms(self) -> float:
+        return math.sqrt(self.variance)
+
+    @cached_property
+    def _mean_and_variance(self) -> tuple[float, float]:
+        velocity = self.bursts.velocity
+        # Summing about one of the values makes a constant signal exactly constant.
+        origin = float(np.sort(velocity[:1001])[min(self.size, 1001) // 2])
+        sums = np.zeros(3)
+        for start in range(0, self.size, _PIECE):
+            stop = min(start + _PIECE, self.size)
+            weight, shifted = self._pair_weights(start, stop)[0], velocity[start:stop] - origin
+            product = weight * shifted
+            sums += weight.sum(), product.sum(), np.einsum("i,i", product, shifted)
+        shift, square = sums[1:] / sums[0]
+        return float(origin + shift), float(max(square - shift**2, 0.0))
+
+    def piece(self, start: int, stop: int) -> Piece:
+        time = self.bursts.time[start:stop] - self.bursts.time[0]
+        fluctuation = self.bursts.velocity[start:stop] - self.mean
+        return Piece(time, fluctuation, *self._pair_weights(start, stop))
+
+    def without(self, indices: Integers) -> "WeightedBursts":
+        """The same bursts, with no weight on those at `indices` either."""
+        other = WeightedBursts(self.bursts, self.weights)
+        other.excluded = np.union1d(self.excluded, indices)
+        return other
+
+    def excluded_from(self, start: int, stop: int) -> Integers:
+        """Indices within that piece."""
+        low, high = np.searchsorted(self.excluded, [start, stop])
+        return self.excluded[low:high] - start
+
+    def settings(self, method: str, **chosen: Any) -> dict[str, Any]:
+        """What every result records, followed by what its estimator chose."""
+        return {
+            "method": method,
+            "source": self.bursts.source,
+            "bursts": self.size,
+            "rate": self.rate,
+            "weights": self.weights,
+            "mean": self.mean,
+            "rms": self.rms,
+            **chosen,
+            "burstspec": __version__,
+        }
+
+    @cached_property
+    def _weight_unit(self) -> float:
+        residence = self.bursts.residence_time
+        return 1.0 if residence is None else float(residence.mean())
+
+    def _pair_weights(self, start: int, stop: int) -> tuple[Floats, Floats]:
+        residence = self.bursts.residence_time
+        if self.weights == "interarrival":
+            around = self.bursts.time[max(start - 1, 0) : stop + 1]
+            gaps = np.minimum(np.diff(around) * self.rate, _INTERVAL_CAP)
+            # The two ends of the measurement lack an interval, and get the mean one.
+            gaps = np.pad(gaps, (int(start == 0), int(stop == self.size)), constant_values=1.0)
+            first, second = gaps[:-1].copy(), gaps[1:]
+        elif self.weights == "residence" and residence is not None:
+            first = second = residence[start:stop] / self._weight_unit
+        else:
+            first = second = np.ones(stop - start)
+        if self.excluded.size:
+            out = self.excluded_from(start, stop)
+            first[out] = second[out] = 0.0
+        return first, second

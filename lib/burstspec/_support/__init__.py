@@ -1,0 +1,1 @@
+"""What every layer needs: argument checks, memory, threads, atomic writes, and error stacks."""

@@ -1,0 +1,6 @@
+"""Choices that the command line shares with the library. Light to import, for `--help`."""
+
+from typing import Literal
+
+Method = Literal["likelihood", "increment", "slotted", "direct", "hold"]
+Weights = Literal["residence", "interarrival", "none"]

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+import burstspec as bs
+
+
+def concerns(bursts):
+    return {f.topic for f in bs.diagnose(bursts).findings if f.concern}
+
+
+def changed(bursts, **columns):
+    old = {name: getattr(bursts, name) for name in ("time", "velocity", "residence_time")}
+    return bs.Bursts(**old | columns)
+
+
+def test_a_clean_record_raises_no_concern(clean):
+    diagnosis = bs.diagnose(clean)
+    assert concerns(clean) == set()
+    assert (diagnosis.gaps, diagnosis.repeats, diagnosis.spikes) == (0, 0, 0)
+    assert diagnosis.velocity_bias == pytest.approx(1.25**2 / 5, rel=0.2)
+    assert diagnosis.time_scale == pytest.approx(2.9e-3, rel=0.2)
+    assert len(diagnosis.plot().axes) == 4
+
+
+@pytest.mark.parametrize("dead_time", [0, 50e-6])
+def test_dead_time_is_measured(dead_time):
+    flow = bs.simulate(dead_time=dead_time, residence_dead_time=False)
+    assert bs.diagnose(flow.bursts).dead_time == pytest.approx(dead_time, abs=2e-6)
+
+
+def test_each_fault_is_named(clean):
+    assert concerns(clean[np.abs(clean.time - 5) > 0.1]) == {"Gaps"}
+    chance = 0.55 + 0.45 * np.sin(200 * clean.time)
+    assert concerns(clean[np.random.default_rng(0).random(len(clean)) < chance]) == {"Clustering"}
+    assert concerns(changed(clean, residence_time=np.full(len(clean), 1e-7))) == {"Residence times"}
+    twice = clean[np.sort(np.append(np.arange(len(clean)), np.arange(0, len(clean), 20)))]
+    assert concerns(twice) == {"Counted twice"}
+    assert bs.diagnose(twice).repeats == pytest.approx(len(clean) / 20, rel=0.1)
+
+
+@pytest.mark.parametrize(("rate", "verdict"), [(300, "too low"), (10_000, "high enough")])
+def test_says_whether_interarrival_weights_will_do(rate, verdict):
+    assert verdict in str(bs.diagnose(changed(bs.simulate(rate=rate).bursts, residence_time=None)))
+
+
+def test_tiny_and_constant_records(clean):
+    assert bs.diagnose(clean[:5]).time_scale is None
+    constant = changed(clean, velocity=np.ones(len(clean)))
+    assert bs.despike(constant) is constant
+    assert bs.diagnose(constant).velocity_bias == 0

@@ -1,0 +1,77 @@
+"""Spectra of measured records. These skip unless BURSTSPEC_REAL_DATA names their folder."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy import signal
+
+import burstspec as bs
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*spike")
+
+SPIKES = {"000001": 0, "000009": 1, "000014": 2, "000024": 1}
+ESTIMATES = (bs.likelihood_spectrum, bs.increment_spectrum, bs.slotted_spectrum, bs.direct_spectrum)
+
+
+@pytest.fixture(params=SPIKES)
+def boundary_layer(request, real_data):
+    bursts = bs.read(next(real_data.glob(f"boundary-layer/*{request.param}.txt")))
+    despiked = bs.despike(bursts)
+    assert len(bursts) - len(despiked) == SPIKES[request.param]
+    return despiked
+
+
+def z_scores(a, b):
+    """Differences in standard errors, in the bands that both trust and fill."""
+    a, b = (s.log_average(per_decade=6) for s in (a, b))
+    bands = [np.floor(6 * np.log10(s.frequency)) for s in (a, b)]
+    _, i, j = np.intersect1d(*bands, return_indices=True)
+    both = (a.frequency[i] > 2) & (a.frequency[i] < min(a.trusted_up_to, b.trusted_up_to))
+    assert both.sum() >= 6
+    return ((a.psd[i] - b.psd[j]) / np.hypot(a.stderr[i], b.stderr[j]))[both]
+
+
+@pytest.mark.parametrize("estimate", ESTIMATES)
+@pytest.mark.slow
+def test_the_halves_of_a_record_agree(boundary_layer, estimate):
+    half = len(boundary_layer) // 2
+    z = z_scores(estimate(boundary_layer[:half]), estimate(boundary_layer[half:]))
+    assert np.abs(z).max() < 4
+    assert np.sqrt(np.mean(z**2)) < 1.8
+
+
+def test_the_estimators_agree(boundary_layer):
+    for a, b in combinations([estimate(boundary_layer) for estimate in ESTIMATES], 2):
+        assert np.abs(z_scores(a, b)).max() < 3
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
+def test_hot_wire_sampled_with_velocity_bias_gives_welch(real_data, seed):
+    blocks = np.load(real_data / "hot-wire-rod-wake.npy").astype(float)
+    f, welch = signal.welch(blocks, 50e3, nperseg=10_000)
+    fine = signal.resample_poly(blocks, 8, 1, axis=1, padtype="line").ravel()
+    rng = np.random.default_rng(seed)
+    seen = np.flatnonzero(rng.random(len(fine)) < 5000 / 400e3 * fine / fine.mean())
+    bursts = bs.Bursts(
+        seen / 400e3, fine[seen], 40e-6 * np.sqrt(rng.random(len(seen))) / fine[seen]
+    )
+    s = bs.likelihood_spectrum(bursts, progress=False)
+    assert len(bs.despike(bursts)) == len(bursts)
+    edges = np.append(10 ** (np.arange(12, 22) / 6), 5000)
+    power = np.cumsum(s.psd * np.gradient(s.frequency))
+    upper = s.frequency * np.sqrt(s.frequency[1] / s.frequency[0])
+    ours = np.diff(np.interp(edges, upper, power))
+    theirs = np.diff(np.interp(edges, f + 2.5, 5 * np.cumsum(welch.mean(axis=0))))
+    assert ours == pytest.approx(theirs, rel=0.2)
+    # The probe's response ends at 7 kHz, and velocity bias lifts that cliff by half.
+    assert 4600 < s.trusted_up_to < 7000
+
+
+def test_diagnosis_finds_what_is_known(real_data):
+    clustered = bs.diagnose(bs.read(next(real_data.glob("boundary-layer/*24.txt"))))
+    assert clustered.clustering == pytest.approx(1.32, abs=0.02)
+    assert {f.topic for f in clustered.findings if f.concern} == {"Clustering", "Spikes"}
+    outliers = bs.diagnose(bs.read(real_data / "no-transit-time" / "15Hz.000001.txt")).spikes
+    assert outliers / 2000 == pytest.approx(0.03, abs=0.005)

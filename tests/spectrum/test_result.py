@@ -1,0 +1,118 @@
+import csv
+import io
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+
+import burstspec as bs
+
+NASTY = '=SUM(1,2);=cmd|$\\frac{$ <b>\n"µ",@x.txt'
+
+
+@pytest.fixture(scope="module")
+def spectrum(short_flow):
+    b = short_flow.bursts
+    named = bs.Bursts(b.time, b.velocity, b.residence_time, source=NASTY)
+    return bs.direct_spectrum(named, record_length=0.25, f_max=8000, correction="offset")
+
+
+def test_band_errors_come_from_the_scatter_of_band_means(short_flow):
+    b = short_flow.bursts
+    options = {"record_length": 0.25, "f_max": 999, "correction": "none"}
+    whole = bs.direct_spectrum(b, **options)
+    t, w = b.time - b.time[0], b.residence_time
+    x, f = w * (b.velocity - bs.moments(b).mean), whole.frequency[whole.frequency >= 100]
+    each = [
+        0.5 * np.mean(np.abs(np.exp(-2j * np.pi * np.outer(f, t[k])) @ x[k]) ** 2) / w[k].sum() ** 2
+        for k in (t // 0.25 == r for r in range(12))
+    ]
+    bands = whole.log_average(per_decade=1)
+    assert bands.frequency[-1] == pytest.approx(f.mean())
+    assert bands.psd[-1] == pytest.approx(np.mean(each))
+    assert bands.stderr[-1] == pytest.approx(np.std(each, ddof=1) / np.sqrt(12))
+
+
+def test_growing_average_runs_from_5_to_100_neighbours(spectrum):
+    smooth, psd = spectrum.growing_average(), spectrum.psd
+    assert smooth.psd[0] == pytest.approx(psd[0])
+    assert smooth.psd[44] == pytest.approx(psd[18:71].mean())  # halfway in log f: 53 of them
+    assert smooth.psd[1940] == pytest.approx(psd[1890:1990].mean())
+
+
+def test_two_sided_halves_once_and_negative_values_stay(spectrum):
+    both = spectrum.two_sided().two_sided()
+    assert np.array_equal([both.psd, both.stderr], [spectrum.psd / 2, spectrum.stderr / 2])
+    assert spectrum.log_average(per_decade=100).psd.min() < 0
+
+
+def test_undo_averaging(spectrum):
+    x = np.pi * spectrum.frequency * 1e-4
+    mended = spectrum.undo_averaging(1e-4)
+    assert mended.psd == pytest.approx(spectrum.psd * (x / np.sin(x)) ** 2)
+    with pytest.raises(ValueError, match="already"):
+        mended.undo_averaging(1e-4)
+    with pytest.raises(ValueError, match="nothing to restore"):
+        spectrum.undo_averaging(1e-3)
+
+
+def test_csv_loads_back_whole(estimator, short_flow, tmp_path):
+    saved = estimator(short_flow.bursts)
+    saved.save(tmp_path / "s.csv")
+    loaded = bs.Spectrum.load(tmp_path / "s.csv")
+    assert np.array_equal([loaded.frequency, loaded.psd], [saved.frequency, saved.psd])
+    assert loaded.stderr == pytest.approx(saved.stderr, rel=1e-12, abs=0)
+    assert (loaded.settings, loaded.trusted_up_to) == (saved.settings, saved.trusted_up_to)
+    assert loaded.log_average().stderr == pytest.approx(saved.log_average().stderr, rel=1e-4, abs=0)
+    table = pd.read_csv(tmp_path / "s.csv", comment="#")
+    assert table.trusted.tolist() == (saved.frequency <= saved.trusted_up_to).tolist()
+
+
+def test_format_version_1_opens():
+    s = bs.Spectrum.load(Path(__file__).parents[1] / "saved" / "spectrum_v1.csv")
+    assert (s.frequency.tolist(), s.psd.tolist()) == ([10, 20, 30], [0.5, 0.25, -0.125])
+    assert s.stderr == pytest.approx([0.1, 0.1, 0.2])
+    assert (s.trusted_up_to, s.settings["source"]) == (20, "simulated, typed in")
+    assert s.log_average(per_decade=1).stderr == pytest.approx(np.hypot(0.2, 0.16) / 3)
+
+
+def test_text_stays_text(spectrum, tmp_path):
+    spectrum.save(tmp_path / "s.csv")
+    assert bs.Spectrum.load(tmp_path / "s.csv").settings["source"] == NASTY
+    for delimiter in ",;\t":
+        rows = csv.reader(io.StringIO((tmp_path / "s.csv").read_text()), delimiter=delimiter)
+        assert not any(cell.lstrip().startswith(("=", "@")) for row in rows for cell in row)
+    ax = spectrum.plot()
+    ax.figure.canvas.draw()  # raises if the name is read as mathematics
+    assert "SUM(1,2)" in ax.get_title()
+    plt.close(ax.figure)
+
+
+def test_files_are_neither_overwritten_nor_half_read(spectrum, tmp_path):
+    spectrum.save(path := tmp_path / "s.csv")
+    with pytest.raises(FileExistsError, match="overwrite=True"):
+        spectrum.save(path)
+    text = path.read_text()
+    for damaged, cause in (
+        (text[:-3], "damaged"),
+        (text[: text.rindex("\n", 0, -1) + 1], "damaged"),
+        (text.replace("version 1", "version 2"), "Upgrade"),
+        ("a,b\n1,2\n", "not a saved spectrum"),
+    ):
+        path.write_text(damaged)
+        with pytest.raises(ValueError, match=cause):
+            bs.Spectrum.load(path)
+    spectrum.save(path, overwrite=True)
+    assert [p.read_text() for p in tmp_path.iterdir()] == [text]
+
+
+def test_plot_is_solid_only_where_trusted(short_flow):
+    s = bs.increment_spectrum(short_flow.bursts)
+    ax = s.plot()
+    solid, dotted = ax.get_lines()
+    assert (solid.get_linestyle(), dotted.get_linestyle()) == ("-", ":")
+    assert solid.get_xdata().max() <= s.trusted_up_to < dotted.get_xdata()[1]
+    assert ax.get_title() == "simulated"
+    plt.close(ax.figure)

@@ -1,0 +1,47 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from burstspec._support import threads
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="no CPU affinity here")
+def test_default_workers_follow_the_affinity():
+    allowed = os.sched_getaffinity(0)
+    try:
+        os.sched_setaffinity(0, {min(allowed)})
+        assert threads.thread_count(None) == 1
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
+def test_ctrl_c_stops_running_tasks_and_drops_waiting_ones():
+    script = """
+import _thread, signal, time
+from burstspec._support.threads import checkpoint, thread_map
+signal.signal(signal.SIGINT, signal.default_int_handler)
+started = []
+def endless(i):
+    started.append(i)
+    if i == 1:
+        time.sleep(0.2)
+        _thread.interrupt_main()
+    while True:
+        checkpoint()
+try:
+    thread_map(endless, range(100), 2)
+except KeyboardInterrupt:
+    print(len(started))
+"""
+    result = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=120
+    )
+    assert int(result.stdout) == 2
+
+
+def test_kernels_compile_where_no_cache_can_be_written():
+    namespace = {}
+    exec("def double(x): return 2 * x", namespace)  # numba finds no folder for such a function
+    assert threads.kernel(namespace["double"])(21) == 42

@@ -1,0 +1,116 @@
+"""The checks on the notebooks, and proof that those checks can fail."""
+
+from pathlib import Path
+
+import jupytext
+import nbformat
+import pytest
+from click.testing import CliRunner
+
+from burstspec import workbook
+from burstspec._campaign import notebooks
+from burstspec._cli import main
+from burstspec.workbook._scenes import SCENES
+
+ROOT = Path(__file__).parents[2]
+SOURCES = notebooks.sources(ROOT / "notebooks") + notebooks.sources(ROOT / "benchmarks")
+
+# A fault to put into the library, a notebook that must notice, and the assertion that does.
+FAULTS = {
+    "spectrum doubled": (
+        "from burstspec import Spectrum\n"
+        "made = Spectrum.psd.fget\n"
+        "Spectrum.psd = property(lambda s: 2 * made(s))",
+        "09_direct_and_slotted",
+        "assert worst.max() < 0.15",
+    ),
+    "weights dropped": (
+        "import numpy\n"
+        "from burstspec._statistics.weights import WeightedBursts\n"
+        "WeightedBursts._pair_weights = lambda s, a, b: (numpy.ones(b - a),) * 2",
+        "06_velocity_bias",
+        'assert abs(shift["residence"])',
+    ),
+    "deconvolution off": (
+        "import burstspec\n"
+        "sound = burstspec.direct_spectrum\n"
+        "swap = {'deconvolution': 'offset'}\n"
+        "burstspec.direct_spectrum = lambda *b, correction='deconvolution', **k: sound(\n"
+        "    *b, correction=swap.get(correction, correction), **k)",
+        "08_deconvolution",
+        "assert np.abs(errors).max() < limit",
+    ),
+    "callback raises": (
+        "from burstspec.workbook._scenes import SCENES\n"
+        "SCENES['line'] = (lambda line_width=1, data_rate=500: 1 / 0, SCENES['line'][1])",
+        "05_spectral_lines",
+        'wb.explore("line")',
+    ),
+}
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=lambda source: source.stem)
+def test_pair_is_in_step_and_executed(source):
+    pair = source.with_suffix(".ipynb")
+    script, executed = jupytext.read(source).cells, nbformat.read(pair, 4).cells
+    cells = [
+        [(c.cell_type, c.source, c.metadata.get("tags")) for c in x] for x in (script, executed)
+    ]
+    assert cells[0] == cells[1], "stale pair: run `make notebooks`"
+    assert all(cell.execution_count for cell in executed if cell.cell_type == "code")
+    assert notebooks.parameter_names(source)
+    assert str(ROOT) not in pair.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.slow
+def test_a_fault_turns_a_notebook_red(fault, tmp_path):
+    code, name, check = FAULTS[fault]
+    notebook = jupytext.read(ROOT / "notebooks" / f"{name}.py")
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(code))
+    jupytext.write(notebook, tmp_path / "faulty.py", fmt="py:percent")
+    with pytest.raises(notebooks.NotebookError) as failure:
+        notebooks.execute(tmp_path / "faulty.py", {})
+    assert check in failure.value.line
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(["offset", "-p", "recods", "5"], "no parameter recods"), (["nothing"], "No notebook")],
+)
+def test_misspelt_names_fail(arguments, message, tmp_path):
+    result = CliRunner().invoke(main, ["figures", "--out", str(tmp_path), *arguments])
+    assert result.exit_code == 1
+    assert message in result.stderr
+
+
+@pytest.mark.slow
+def test_jet_notebook_runs_on_a_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT / "data" / "simulated_traverse")
+    arguments = ["figures", "jet", "-p", "data_file", "simulated_jet.000001.txt", "--pdf"]
+    assert CliRunner().invoke(main, [*arguments, "--out", str(tmp_path)]).exit_code == 0
+    assert sorted(p.suffix for p in tmp_path.iterdir()) == [".pdf", ".pdf", ".png", ".png"]
+
+
+def test_workbook_is_copied_only_into_an_empty_folder(tmp_path):
+    first, second = (CliRunner().invoke(main, ["workbook", str(tmp_path)]) for _ in range(2))
+    assert (first.exit_code, second.exit_code) == (0, 1)
+    assert (tmp_path / "notebooks" / "00_start.ipynb").exists()
+
+
+@pytest.mark.parametrize("name", SCENES)
+@pytest.mark.slow
+def test_every_setting_of_every_control_redraws_with_the_truth(name):
+    explorer = workbook.explore(name)
+    images = set()
+    for control in explorer.controls.values():
+        for value in control.options:
+            control.value = value
+            images.add(bytes(explorer.image.value))
+        control.index = 0
+    assert len(images) >= sum(len(control.options) - 1 for control in explorer.controls.values())
+    assert "truth" in SCENES[name][0]().axes[0].get_legend_handles_labels()[1]
+
+
+def test_reach_ends_at_the_first_bad_band_above_46_hz():
+    assert workbook.reach([30, 56, 83, 121, 178], [0.9, 0.1, 0.2, 0.3, 0.1]) == 83
