@@ -8,7 +8,7 @@ import numpy as np
 
 from .._bursts import Bursts
 from .._estimators.grids import DENSE_ENOUGH
-from .._statistics.spikes import find_spikes
+from .._statistics.spikes import find_outliers
 from .._statistics.time_scale import quick_time_scale
 from .._statistics.weights import LEAST_BURSTS, WeightedBursts
 from .symptoms import count_repeats, dead_time, residence_by_speed
@@ -168,7 +168,7 @@ class Diagnosis:
 
 def diagnose(bursts: Bursts, *, workers: int | None = None) -> Diagnosis:
     """Check a record for what spoils spectra: dead time, clusters, gaps, repeats, spikes, bias."""
-    weighted = WeightedBursts(bursts, None).without(find_spikes(bursts))
+    weighted = WeightedBursts(bursts, None).without(find_outliers(bursts).false)
     rate, intervals = weighted.rate, np.diff(bursts.time)
     is_gap = intervals * rate > _GAP
     ordinary = intervals[~is_gap]

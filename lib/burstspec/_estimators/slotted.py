@@ -84,14 +84,18 @@ def slotted_spectrum(
 
 
 def plain_slotted(
-    weighted: WeightedBursts, records: Records, width: float, workers: int | None
+    weighted: WeightedBursts,
+    records: Records,
+    width: float,
+    normalization: Normalization,
+    workers: int | None,
 ) -> tuple[Floats, Floats]:
-    """Frequencies and stack: quantized, locally normalised, in a Hann window of half a record."""
+    """Frequencies, and the stack over the variance: quantized, in a Hann window of half a record."""
     grid = SlotGrid(
         records, width, max(round(records.length / 2 / width), 2) + 1, "quantized", False
     )
-    slots = estimate_slots(weighted, grid, "local", workers, count_pairs=False)
-    return _transform(slots.stack, grid, "hann", 0.0, workers)
+    slots = estimate_slots(weighted, grid, normalization, workers, count_pairs=False)
+    return _transform(slots.stack / weighted.variance, grid, "hann", 0.0, workers)
 
 
 def _transform(

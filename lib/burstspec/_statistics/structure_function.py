@@ -47,7 +47,7 @@ def structure_function(weighted: WeightedBursts, max_lag: float, workers: int | 
     """Sums for lags from zero to about `max_lag`."""
     width = 0.5 / weighted.rate
     if weighted.tick > 0.01 * width:  # bins hold a whole number of a coarse clock's ticks
-        width = weighted.tick * math.ceil(width / weighted.tick - 1e-3)
+        width = weighted.whole_ticks(width)
     exact = (_PER_OCTAVE - 0.5) * width
     octaves = max(math.ceil(math.log2(max_lag / exact)), 1)
     # Octave k has the lags 24 to 47 in bins of 2**k widths.

@@ -68,6 +68,12 @@ class WeightedBursts:
         return (self.size - 1) / (self.span - paused)
 
     @property
+    def residence(self) -> Floats:
+        """The residence times, for callers that know that there are some."""
+        assert self.bursts.residence_time is not None
+        return self.bursts.residence_time
+
+    @property
     def duration(self) -> float:
         """Measuring time without pauses, in s."""
         return self.size / self.rate
@@ -105,6 +111,10 @@ class WeightedBursts:
         shift, square = sums[1:] / sums[0]
         return float(origin + shift), float(max(square - shift**2, 0.0))
 
+    def whole_ticks(self, seconds: float) -> float:
+        """`seconds` rounded up to the clock's step, so that slots of that width fill evenly."""
+        return self.tick * math.ceil(seconds / self.tick - 1e-3)
+
     def piece(self, start: int, stop: int) -> Piece:
         time = self.bursts.time[start:stop] - self.bursts.time[0]
         fluctuation = self.bursts.velocity[start:stop] - self.mean
@@ -137,22 +147,24 @@ class WeightedBursts:
 
     @cached_property
     def _weight_unit(self) -> float:
-        residence = self.bursts.residence_time
-        return 1.0 if residence is None else float(residence.mean())
+        return float(self.residence.mean())
 
     def _pair_weights(self, start: int, stop: int) -> tuple[Floats, Floats]:
-        residence = self.bursts.residence_time
+        first, second = self._raw_weights(start, stop)
+        if self.excluded.size:
+            out = self.excluded_from(start, stop)
+            first[out] = second[out] = 0.0
+        return first, second
+
+    def _raw_weights(self, start: int, stop: int) -> tuple[Floats, Floats]:
         if self.weights == "interarrival":
             around = self.bursts.time[max(start - 1, 0) : stop + 1]
             gaps = np.minimum(np.diff(around) * self.rate, _INTERVAL_CAP)
             # The two ends of the measurement lack an interval, and get the mean one.
             gaps = np.pad(gaps, (int(start == 0), int(stop == self.size)), constant_values=1.0)
-            first, second = gaps[:-1].copy(), gaps[1:]
-        elif self.weights == "residence" and residence is not None:
-            first = second = residence[start:stop] / self._weight_unit
+            return gaps[:-1].copy(), gaps[1:]
+        if self.weights == "residence":
+            weight = self.residence[start:stop] / self._weight_unit
         else:
-            first = second = np.ones(stop - start)
-        if self.excluded.size:
-            out = self.excluded_from(start, stop)
-            first[out] = second[out] = 0.0
-        return first, second
+            weight = np.ones(stop - start)
+        return weight, weight

@@ -9,7 +9,9 @@ That is too costly for all the bursts at once, so it is split into two cheap ter
 this order:
 
 - `shape`: the parameters, and the S that they stand for.
+- `lines`: what is too narrow for that, and is added to it.
 - `lags`: from S to C.
+- `thinning`: making the arrival times independent of the velocity, as the model has them.
 - `blocks`: the exact likelihood of 32 bursts at a time, which sees the high frequencies.
 - `terms`: the sum over blocks, and a second term for the low frequencies.
 - `fit`: finding the maximum of their sum.
@@ -20,13 +22,12 @@ this order:
 import warnings
 from typing import Literal
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from ..._bursts import Bursts
 from ..._spectrum.result import Spectrum
-from ..._statistics.spikes import find_spikes
+from ..._statistics.spikes import find_outliers
 from ..._statistics.weights import WeightedBursts
 from ..._support.checks import one_of, whole
 from ..._support.choices import Weights
@@ -82,8 +83,12 @@ def likelihood_spectrum(
     one_of("spikes", spikes, Spikes)
     max_iterations = whole("max_iterations", max_iterations)
     weighted = WeightedBursts(bursts, weights, least=LEAST_FOR_A_FIT)
-    exclude = spikes == "exclude"
-    weighted = weighted.without(find_spikes(bursts) if exclude else np.empty(0, np.int64))
+    if exclude := spikes == "exclude":
+        outliers = find_outliers(bursts)
+        outliers.warn_of_doubt()
+        weighted = weighted.without(outliers.false)
+        # A flow with sharp events of its own would have them taken for false bursts.
+        exclude = not (outliers.flow.size or outliers.doubtful.size)
     defaults = DefaultGrid(weighted, workers)
     defaults.check_weights()
     shown = {"disable": progress is not None and not progress, "delay": 0 if progress else 2}

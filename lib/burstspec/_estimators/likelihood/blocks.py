@@ -2,8 +2,7 @@
 
 Taking the blocks as independent keeps K small, and the cost linear in the number of bursts.
 
-The bursts carry no weights here. Weighting each one's conditional term by its residence time
-would overcorrect velocity bias, by tens of per cent at low frequencies; `Shape` deals with it.
+The bursts carry no weights here; `thinning` has taken the velocity bias out of their times.
 """
 
 from dataclasses import dataclass
@@ -30,14 +29,13 @@ class Blocks:
 
 
 def cut_blocks(
-    weighted: WeightedBursts, grid: LagGrid, start: int, stop: int, size: int = SIZE
+    weighted: WeightedBursts, grid: LagGrid, index: Integers, size: int = SIZE
 ) -> Blocks:
-    time, u, *_ = weighted.piece(start, stop)
-    index = np.arange(start, stop)
-    if (out := weighted.excluded_from(start, stop)).size:
-        time, u, index = np.delete(time, out), np.delete(u, out), np.delete(index, out)
-    time, u = (np.append(c, np.zeros(-len(c) % size)).reshape(-1, size) for c in (time, u))
-    return Blocks(_ticks(time / grid.step, len(index), grid.size), u / weighted.rms, index)
+    """Blocks of the bursts at `index`. Where that falls back, an independent run starts."""
+    bursts = weighted.bursts
+    u = np.append(bursts.velocity[index] - weighted.mean, np.zeros(-len(index) % size))
+    ticks = _ticks((bursts.time[index] - bursts.time[0]) / grid.step, index, size, grid.size)
+    return Blocks(ticks, u.reshape(-1, size) / weighted.rms, index)
 
 
 def sample(ticks: Integers, size: int) -> tuple[Integers, Floats]:
@@ -74,16 +72,18 @@ def information(ticks: Integers, counts: Floats, table: Floats, slopes: Floats) 
 
 
 @kernel
-def _ticks(time: Floats, real: int, limit: int) -> Integers:
-    """Whole steps. A block that outlasts the table is split by a jump that no lag bridges."""
-    ticks = np.empty(time.shape, np.int64)
-    for b in range(len(time)):
-        origin, jump = time[b, 0], 0
-        for i in range(time.shape[1]):
-            if b * time.shape[1] + i >= real or time[b, i] - origin >= limit - 1:
-                origin, jump = time[b, i], jump + 2 * limit
-            ticks[b, i] = jump + np.int64(time[b, i] - origin + 0.501)
-    return ticks
+def _ticks(time: Floats, index: Integers, size: int, limit: int) -> Integers:
+    """Whole steps. Bursts that count as independent are parted by a jump that no lag bridges."""
+    ticks = np.empty(len(time) + -len(time) % size, np.int64)
+    origin, jump = 0.0, 0
+    for i in range(len(ticks)):
+        now = time[min(i, len(time) - 1)]
+        if i % size == 0:
+            origin, jump = now, 0
+        elif i >= len(time) or index[i] <= index[i - 1] or now - origin >= limit - 1:
+            origin, jump = now, jump + 2 * limit
+        ticks[i] = jump + np.int64(now - origin + 0.501)
+    return ticks.reshape(-1, size)
 
 
 @kernel

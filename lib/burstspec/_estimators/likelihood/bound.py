@@ -43,7 +43,7 @@ def cramer_rao_bound(bursts: Bursts, psd: Psd, *, noise: float, f_max: float) ->
         raise ValueError(f"psd must be finite and above zero up to f_max={f_max} Hz. Lower f_max.")
     rows = np.vstack([spectrum, 0 * spectrum, members * spectrum])
     tables = grid.tables(rows, np.pad([variance, variance], (0, len(numbers))))
-    pool = blocks.cut_blocks(weighted, grid, 0, min(weighted.size, 2_000_000), _SIZE)
+    pool = blocks.cut_blocks(weighted, grid, np.arange(min(weighted.size, 2_000_000)), _SIZE)
     ticks, counts = blocks.sample(pool.ticks, _BLOCKS)
     with threadpool_limits(1, user_api="blas"):
         matrix = blocks.information(ticks, counts, tables[0], tables[1:].T.copy())

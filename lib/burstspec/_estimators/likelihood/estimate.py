@@ -7,6 +7,8 @@ import numpy as np
 from ..._spectrum.bands import log_frequencies
 from ..._spectrum.result import Spectrum
 from ..._statistics.records import cut
+from ..._statistics.smooth_weights import SmoothlyWeighted
+from ..._statistics.spikes import lone_among
 from ..._statistics.weights import WeightedBursts
 from ..._support.checks import Floats
 from ..._support.stack import standard_error
@@ -16,13 +18,14 @@ from ..trust import assess, slot_ceiling
 from .blocks import SIZE
 from .fit import Fit, Point
 from .lags import LagGrid
+from .lines import Lines, find_lines
 from .shape import Shape
 from .terms import BlockTerm, WhittleTerm
+from .thinning import Thinning
 
 _SAMPLE = 100_000  # bursts
 _ROUNDS = 8  # of excluding spikes and adding splines
 _MOST_DETAILS = 72
-_SWEEP = 0.35  # relative shift in frequency over `Shape.bias`²; set on a hot-wire record of a wake
 _TOLERANCE = 0.15  # the gain in log-likelihood that is not worth another pass
 
 
@@ -41,14 +44,14 @@ def estimate(
         return Spectrum(frequency, np.zeros((2, len(frequency))), 0.0, settings)
     # The model covers more than the default band: power left out of it would bias the rest.
     low, high = min(band[0], defaults.band[0]), 2 * max(band[1], defaults.band[1])
-    unweighted = WeightedBursts(weighted.bursts, "none").without(weighted.excluded)
-    bias = abs(unweighted.mean - weighted.mean) / weighted.rms
-    shape = Shape(low, min(high, 0.5 / weighted.tick), weighted.rate, bias)
-    grid = LagGrid(weighted, shape.f_min, shape.f_max, SIZE)
+    shape = Shape(low, min(high, 0.5 / weighted.tick))
+    weighted = SmoothlyWeighted(weighted)
     records = cut(weighted, min(1 / low, weighted.duration / 8))
+    lines = find_lines(weighted, records.length, shape.f_max, workers)
+    grid = LagGrid(weighted, shape.f_min, shape.f_max, SIZE / Thinning(weighted).share, lines)
 
-    parameters = _first_guess(weighted, shape, workers)
-    whittle = WhittleTerm(weighted, records, workers)
+    parameters = _first_guess(weighted, shape, lines, workers)
+    whittle = WhittleTerm(weighted, records, lines, workers)
     for share in (1 / 216, 1 / 36, 1 / 6):  # most of the steps are taken on few of the bursts
         if share * weighted.size > _SAMPLE / 4:
             early = Fit(
@@ -59,25 +62,32 @@ def estimate(
     for remaining in reversed(range(_ROUNDS)):
         fit = Fit(shape, whittle, blocks, bar.update)
         point, converged = fit.maximise(parameters, _TOLERANCE, iterations)
-        spikes = point.fast.spikes if exclude else point.fast.spikes[:0]
+        spikes = (
+            lone_among(weighted.bursts, point.fast.spikes) if exclude else point.fast.spikes[:0]
+        )
         details = fit.missing_details(point)[: _MOST_DETAILS - len(shape.details)]
         if not (remaining and (spikes.size or details)):
             break
         if spikes.size:
             before, weighted = weighted.variance, weighted.without(spikes)
             if abs(weighted.variance / before - 1) > 1e-4:
-                whittle = WhittleTerm(weighted, records, workers)
+                whittle = WhittleTerm(weighted, records, lines, workers)
             blocks = BlockTerm(weighted, records, grid, 1.0, workers)
         shape = shape.with_details(details)
         parameters = np.pad(point.parameters, (0, len(details)))
-    return _result(weighted, fit, point, band, converged, grid)
+    return _result(weighted, fit, point, band, converged, grid, lines)
 
 
-def _first_guess(weighted: WeightedBursts, shape: Shape, workers: int | None) -> Floats:
+def _first_guess(
+    weighted: WeightedBursts, shape: Shape, lines: Lines, workers: int | None
+) -> Floats:
     """The increment spectrum where that is clear of zero, and a falling line beyond."""
     rough = from_increments(weighted, (shape.f_min, shape.f_max / 2), 3.0, workers)
     bands, variance = rough.log_average(per_decade=6), weighted.variance
-    clear = bands.psd > 3 * bands.stderr
+    near = np.abs(np.log(bands.frequency[:, None] / lines.centre)) < 0.5
+    clear = bands.psd > np.maximum(
+        3 * bands.stderr, variance * near @ (lines.power[0] / lines.centre)
+    )
     known = np.flatnonzero(clear & (np.roll(clear, 1) | np.roll(clear, -1)))
     knots = np.array([k / n for n, k in shape.base]) * np.log(10)
     log_f, log_psd = np.log([weighted.rate]), np.log([0.1 / weighted.rate])
@@ -88,15 +98,21 @@ def _first_guess(weighted: WeightedBursts, shape: Shape, workers: int | None) ->
         fall = np.clip((log_psd[-1] - log_psd[-3]) / (log_f[-1] - log_f[-3]) - 1, -6, -2)
     heights = np.interp(knots, log_f, log_psd) + fall * np.maximum(knots - log_f[-1], 0)
     noise = rough.settings["noise_variance"] + rough.settings["noise_variance_stderr"]
-    return shape.start(np.log(max(noise / variance, 1e-7)), heights)
+    return np.append(np.log(max(noise / variance, 1e-7)), heights)
 
 
 def _result(
-    weighted: WeightedBursts, fit: Fit, point: Point, band: Band, converged: bool, grid: LagGrid
+    weighted: WeightedBursts,
+    fit: Fit,
+    point: Point,
+    band: Band,
+    converged: bool,
+    grid: LagGrid,
+    lines: Lines,
 ) -> Spectrum:
     variance, shape = weighted.variance, fit.shape
     errors, prior = fit.errors(point)
-    per_decade = max([24] + [2 * n for n, _ in shape.details])
+    per_decade = max([96 if lines.centre.size else 24] + [2 * n for n, _ in shape.details])
     frequency = log_frequencies(*band, per_decade)
     within = frequency[:, None] * 10 ** ((np.arange(8) - 3.5) / (8 * per_decade))
     design = shape.design(within.ravel()).reshape(*within.shape, -1)
@@ -107,16 +123,17 @@ def _result(
     )
     # What was taken for noise may be flow that decorrelates before the shortest lags.
     shortest = np.quantile(np.diff(weighted.bursts.time[:_SAMPLE]), 0.001)
-    # The top frequencies are seen mostly while the flow is fast, when it sweeps its eddies past
-    # quicker. That shifts a real spectrum upward, which matters where it falls steeply.
-    psd, beyond_slots = power.sum(axis=1), frequency > weighted.rate / 2
-    swept = _SWEEP * shape.bias**2 * np.gradient(frequency * psd, frequency) * beyond_slots
+    stack = np.vstack([power.sum(axis=1), errors @ slopes])
+    edges = np.append(frequency, frequency[-1] * 10 ** (1 / per_decade)) / 10 ** (0.5 / per_decade)
+    on_lines = variance * lines.in_bands(edges)
+    stack = np.pad(stack, ((0, max(len(on_lines) - len(stack), 0)), (0, 0)))
+    stack[: len(on_lines)] += on_lines
     return assess(
         weighted,
         frequency,
-        np.vstack([psd, errors @ slopes]),
+        stack,
         _settings(weighted, band, noise, converged, len(shape.base) + len(shape.details)),
-        bias=np.vstack([prior @ slopes, np.full(len(frequency), shortest * noise[0]), swept]),
+        bias=np.vstack([prior @ slopes, np.full(len(frequency), shortest * noise[0])]),
         ceiling=slot_ceiling(grid.step) if converged else 0.0,
     )
 

@@ -28,11 +28,11 @@ Linear = Callable[[Floats], tuple[Floats, Floats]]
 
 @dataclass(frozen=True)
 class Point:
-    """The penalised log-likelihood at `parameters`, and the stacks of its terms' scores."""
+    """The penalised log-likelihood at `parameters`, and the scores of Whittle's term and the blocks'."""
 
     parameters: Floats
     value: float
-    slow: Score
+    slow: Floats
     fast: Score
 
 
@@ -42,10 +42,10 @@ class Fit:
     def __init__(
         self, shape: Shape, whittle: WhittleTerm, blocks: BlockTerm, report: Callable[[], object]
     ) -> None:
-        self.shape, self.penalty = shape, shape.penalty()
+        self.shape = shape
         self._whittle, self._blocks, self._report = whittle, blocks, report
         self._slow = shape.design(whittle.frequency)
-        self._fast = shape.design(blocks.frequency, biased=True)
+        self._fast = shape.design(blocks.frequency)
         # Enough frequencies to tell the splines apart.
         finest = max(n for n, _ in [*shape.base, *shape.details])
         cell = np.floor(4 * finest * np.log10(blocks.frequency))
@@ -85,8 +85,8 @@ class Fit:
         inverse = np.linalg.inv(
             self._fisher(point.parameters, 256) + self._cheap_terms(point.parameters)[3]
         )
-        scores = point.slow.by_log_psd @ self._slow + self._fast_score(point)
-        return scores[1:] @ inverse, self.penalty @ inverse
+        scores = point.slow @ self._slow + self._by_parameter(point, *point.fast.stacks())
+        return scores[1:] @ inverse, self.shape.prior(point.parameters)[1] @ inverse
 
     def missing_details(self, point: Point) -> list[Spline]:
         """Narrow splines at the places where the score asks for them."""
@@ -95,8 +95,8 @@ class Fit:
             # A spline must span several frequencies of the slotted spectrum.
             low = max(self._whittle.resolution * n / np.log(10) * 1.5, shape.f_min)
             centres = range(*np.ceil(n * np.log10([low, shape.f_max / 2])).astype(int))
-            scores = project(point.slow.by_log_psd, self._whittle.frequency, n, centres)
-            scores += project(point.fast.by_log_psd, self._blocks.frequency, n, centres)
+            scores = project(point.slow, self._whittle.frequency, n, centres)
+            scores += project(point.fast.stacks()[0], self._blocks.frequency, n, centres)
             # A second difference is blind to what the wider splines already fit.
             test = np.diff(scores, 2, axis=1)
             ratio = np.abs(test[0]) / np.maximum(standard_error(test), 1.0)
@@ -114,7 +114,8 @@ class Fit:
 
         Steps are Gauss and Newton's, damped as Levenberg and Marquardt do.
         """
-        start, score = point.parameters, self._fast_score(point)[0]
+        start = point.parameters
+        score = self._by_parameter(point, point.fast.by_log_psd, point.fast.by_noise)
 
         def approximate(parameters: Floats) -> tuple[float, Floats, Floats]:
             change, carry = linear(parameters)
@@ -156,17 +157,17 @@ class Fit:
 
         return linear
 
-    def _cheap_terms(self, parameters: Floats) -> tuple[Score, float, Floats, Floats]:
+    def _cheap_terms(self, parameters: Floats) -> tuple[Floats, float, Floats, Floats]:
         """Whittle's score; then the value, slope and curvature of his term with the prior."""
-        psd, prior = np.exp(self._slow @ parameters), self.penalty @ parameters
-        score = self._whittle.score(psd)
-        slope = score.by_log_psd[0] @ self._slow - prior @ self.penalty
-        curvature = self._whittle.information(psd, self._slow) + self.penalty.T @ self.penalty
-        return score, score.value - float(prior @ prior) / 2, slope, curvature
+        psd, (prior, penalty) = np.exp(self._slow @ parameters), self.shape.prior(parameters)
+        value, score = self._whittle.score(psd)
+        slope = score[0] @ self._slow - prior @ penalty
+        curvature = self._whittle.information(psd, self._slow) + penalty.T @ penalty
+        return score, value - float(prior @ prior) / 2, slope, curvature
 
-    def _fast_score(self, point: Point) -> Floats:
-        score = point.fast.by_log_psd @ self._fast
-        score[:, 0] = point.fast.by_noise * np.exp(point.parameters[0])
+    def _by_parameter(self, point: Point, by_log_psd: Floats, by_noise: Floats | float) -> Floats:
+        score = by_log_psd @ self._fast
+        score[..., 0] = by_noise * np.exp(point.parameters[0])
         return score
 
     def _fisher(self, parameters: Floats, samples: int = 64) -> Floats:

@@ -12,6 +12,7 @@ import numpy as np
 from ..._statistics.weights import WeightedBursts
 from ..._support.checks import Floats
 from ..grids import round_down
+from .lines import Lines
 
 _PER_DECADE = 768
 
@@ -24,8 +25,15 @@ class LagGrid:
     made from the table of a positive spectrum is positive definite.
     """
 
-    def __init__(self, weighted: WeightedBursts, f_min: float, f_max: float, block: int) -> None:
-        """Cover blocks of `block` bursts, in steps well under their intervals and 1 / `f_max`."""
+    def __init__(
+        self,
+        weighted: WeightedBursts,
+        f_min: float,
+        f_max: float,
+        block: float,
+        lines: Lines | None = None,
+    ) -> None:
+        """Cover `block` mean intervals, in steps well under one interval and 1 / `f_max`."""
         step = round_down(np.clip(0.1 / f_max, 0.002 / weighted.rate, 0.01 / weighted.rate))
         if weighted.tick > step / 20:
             step = weighted.tick * max(round(step / weighted.tick), 1)
@@ -46,10 +54,14 @@ class LagGrid:
         # The phase moves finufft's modes, which lie about zero, to the lags from zero.
         self._factor = np.diff(edges) * np.exp(0.5j * self.size * self._angle)
 
+        lag = np.arange(self.size) * step
+        self._lines = 0.0 if lines is None else lines.covariance(lag)
+
     def tables(self, psd: Floats, noise: Floats) -> Floats:
-        """One table for each row of `psd` and each noise variance."""
+        """One table for each row of `psd` and each noise variance. The first has the lines too."""
         strengths = np.ascontiguousarray(psd * self._factor)
         covariance = finufft.nufft1d1(self._angle, strengths, self.size, **self._options).real
+        covariance[0] += self._lines
         return np.column_stack([covariance, np.zeros(len(psd)), covariance[:, 0] + noise])
 
     def gradients(self, by_entry: Floats) -> tuple[Floats, Floats]:

@@ -4,6 +4,7 @@ It holds no model of turbulence. A weak prior against sharp bends decides where 
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,8 +14,7 @@ PER_DECADE = 6
 # The prior's standard deviations. They are wide: they only act where the data say nothing.
 _BEND = 2.0  # second difference of log S between neighbouring knots
 _DETAIL = 2.0  # height of an added narrow spline
-# Bias splines are centred on 10**(k/2) times the data rate; k: prior per unit of `Shape.bias`.
-_BIAS = {-5: 2.0, -4: 2.0, -3: 1.0, -2: 0.7, -1: 0.5, 0: 0.2, 1: 0.2}
+_INVISIBLE = 1e-4  # of the noise, spread up to `f_max`: the level that S should not fall below
 
 Spline = tuple[int, int]  # (n, k): n knots a decade, centred on 10**(k/n) Hz
 
@@ -23,19 +23,15 @@ Spline = tuple[int, int]  # (n, k): n knots a decade, centred on 10**(k/n) Hz
 class Shape:
     """Six splines a decade from `f_min` to `f_max`, and narrower ones where a peak needs them.
 
-    Velocity bias makes the blocks see S times a smooth factor, which a few wide splines of their
-    own take up. Their prior is in proportion to `bias`, the shift of the mean that the weights
-    make, in standard deviations. The parameters are the log of the noise variance, then the
-    heights of those splines, of the base ones and of the details.
+    The parameters are the log of the noise variance, then the heights of the base splines and of
+    the details.
     """
 
     f_min: float
     f_max: float
-    rate: float
-    bias: float
     details: tuple[Spline, ...] = ()
 
-    @property
+    @cached_property
     def base(self) -> list[Spline]:
         low, high = PER_DECADE * np.log10([self.f_min, self.f_max])
         return [(PER_DECADE, k) for k in range(int(np.floor(low)) - 1, int(np.ceil(high)) + 2)]
@@ -43,22 +39,24 @@ class Shape:
     def with_details(self, splines: list[Spline]) -> "Shape":
         return replace(self, details=tuple(dict.fromkeys([*self.details, *splines])))
 
-    def start(self, log_noise: float, heights: Floats) -> Floats:
-        """The parameters for those base heights, with no bias and no details."""
-        return np.concatenate([[log_noise], np.zeros(len(_BIAS)), heights])
-
-    def design(self, frequency: Floats, *, biased: bool = False) -> Floats:
+    def design(self, frequency: Floats) -> Floats:
         """The matrix from parameters to log S, which is flat below `f_min`."""
         columns = evaluate([*self.base, *self.details], np.maximum(frequency, self.f_min))
-        bias = evaluate([(2, k) for k in _BIAS], np.clip(frequency / self.rate, 0.01, 1.0))
-        return np.hstack([np.zeros((len(frequency), 1)), bias * biased, columns])
+        return np.hstack([np.zeros((len(frequency), 1)), columns])
 
-    def penalty(self) -> Floats:
-        """R such that |R·parameters|²/2 is minus the log of the prior."""
-        rows = np.eye(1 + len(_BIAS) + len(self.base) + len(self.details))
-        bias, base, details = np.split(rows[1:], np.cumsum([len(_BIAS), len(self.base)]))
-        spread = max(self.bias, 1e-3) * np.array([*_BIAS.values()])[:, None]
-        return np.vstack([bias / spread, np.diff(base, 2, axis=0) / _BEND, details / _DETAIL])
+    def prior(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """Values r such that |r|²/2 is minus the log of the prior, and their derivatives."""
+        base, details = self._rows[1 : 1 + len(self.base)], self._rows[1 + len(self.base) :]
+        smooth = np.vstack([np.diff(base, 2, axis=0) / _BEND, details / _DETAIL])
+        # A slope would otherwise run on for ever once it has sunk into the noise.
+        over_noise = base - self._rows[0]
+        depth = over_noise @ parameters - np.log(_INVISIBLE / self.f_max)
+        sunk = depth < 0
+        return np.append(smooth @ parameters, depth[sunk]), np.vstack([smooth, over_noise[sunk]])
+
+    @cached_property
+    def _rows(self) -> Floats:
+        return np.eye(1 + len(self.base) + len(self.details))
 
 
 def evaluate(splines: list[Spline], frequency: Floats) -> Floats:

@@ -6,13 +6,15 @@ likelihood). A term's *score* is its derivative by log S, kept by group of recor
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from ..._spectrum.bands import band_average
 from ..._statistics.records import Records
+from ..._statistics.smooth_weights import SmoothlyWeighted
 from ..._statistics.weights import WeightedBursts
 from ..._support.checks import Floats, Integers
 from ..._support.threads import checkpoint, thread_map
@@ -20,6 +22,8 @@ from ..slotted import plain_slotted
 from . import blocks
 from .blocks import Blocks
 from .lags import LagGrid
+from .lines import Lines
+from .thinning import Thinning
 
 _PIECE = 1 << 16
 _SPIKE = 10.0  # standard deviations from what the neighbours predict
@@ -27,35 +31,38 @@ _SPIKE = 10.0  # standard deviations from what the neighbours predict
 
 @dataclass(frozen=True)
 class Score:
-    """A term's `value`, stacks of its derivatives, and the bursts that look like spikes."""
+    """The blocks' `value`, its derivatives, and the bursts that their neighbours contradict."""
 
     value: float
     by_log_psd: Floats
-    by_noise: Floats
+    by_noise: float
     spikes: Integers
+    stacks: Callable[[], tuple[Floats, Floats]]  # of both derivatives, which few passes need
 
 
 class WhittleTerm:
     """Up to half the data rate, where the estimate scatters by S plus the sampling offset."""
 
-    def __init__(self, weighted: WeightedBursts, records: Records, workers: int | None) -> None:
-        width = weighted.tick * math.ceil(0.25 / weighted.rate / weighted.tick - 1e-3)
-        f, stack = plain_slotted(weighted, records, width, workers)
-        used = f <= max(min(weighted.rate / 2, 0.25 / width), f[0])
-        f = f[used]
-        stack = stack[:, used] / (weighted.variance * np.sinc(f * width) ** 2)
-        self.frequency, self._stack, band = band_average(f, stack, 768)
+    def __init__(
+        self, weighted: WeightedBursts, records: Records, lines: Lines, workers: int | None
+    ) -> None:
+        width = weighted.whole_ticks(0.25 / weighted.rate)
+        f, stack = plain_slotted(weighted, records, width, "local", workers)
         self.resolution = float(f[0])
-        bins = np.diff(np.searchsorted(768 * np.log10(f) + 1e-9, band), append=len(f))
+        used = f <= max(min(weighted.rate / 2, 0.25 / width), f[0])
+        f, stack = f[used], stack[:, used] / np.sinc(f[used] * width) ** 2
+        self.frequency, self._stack, band = band_average(f, stack, 768)
+        starts = np.searchsorted(768 * np.log10(f) + 1e-9, band)
+        bins = np.diff(starts, append=len(f)) * ~np.logical_or.reduceat(lines.cover(f), starts)
         self._count = bins * self.resolution * weighted.duration
         self._offset = 2 / weighted.rate
 
-    def score(self, psd: Floats) -> Score:
+    def score(self, psd: Floats) -> tuple[float, Floats]:
+        """The term's value, and the stack of its derivative."""
         level, excess = psd + self._offset, self._stack.copy()
         excess[0] -= psd
         value = -np.sum(self._count * (np.log(level) + excess[0] / level))
-        rows = excess * (self._count * psd / level**2)
-        return Score(float(value), rows, np.zeros(len(rows)), np.empty(0, np.int64))
+        return float(value), excess * (self._count * psd / level**2)
 
     def information(self, psd: Floats, design: Floats) -> Floats:
         rows = design * (np.sqrt(self._count) * psd / (psd + self._offset))[:, None]
@@ -67,7 +74,7 @@ class BlockTerm:
 
     def __init__(
         self,
-        weighted: WeightedBursts,
+        weighted: SmoothlyWeighted,
         records: Records,
         grid: LagGrid,
         share: float,
@@ -75,6 +82,7 @@ class BlockTerm:
     ) -> None:
         self.frequency = grid.frequency
         self._weighted, self._grid, self._workers = weighted, grid, workers
+        self._thinning = Thinning(weighted)
         edges = [(records.edges[g.start], records.edges[g.stop]) for g in records.groups()]
         self._bounds = [(int(a), int(a + math.ceil(share * (b - a)))) for a, b in edges]
         self._sizes = np.array([b - a for a, b in self._bounds])
@@ -97,13 +105,19 @@ class BlockTerm:
             return value, spikes
 
         results = thread_map(add_group, range(len(self._bounds)), self._workers)
+        rows /= self._thinning.count
         rows[0] = rows.sum(axis=0)
         rows[1:] -= np.outer(self._sizes / self._sizes.sum(), rows[0])
         rows[1:] *= math.sqrt(len(self._sizes) / (len(self._sizes) - 1))
-        by_psd, by_noise = self._grid.gradients(rows)
-        value = sum(value for value, _ in results)
-        spikes = np.array([i for _, found in results for i in found], np.int64)
-        return Score(value, by_psd * psd, by_noise, spikes)
+
+        @cache
+        def stacks(count: int | None = None) -> tuple[Floats, Floats]:
+            by_psd, by_noise = self._grid.gradients(rows[:count])
+            return by_psd * psd, by_noise
+
+        value = sum(value for value, _ in results) / self._thinning.count
+        spikes = np.unique(np.array([i for _, found in results for i in found], np.int64))
+        return Score(value, stacks(1)[0][0], stacks(1)[1][0], spikes, stacks)
 
     def information(self, psd: Floats, noise: float, design: Floats, samples: int) -> Floats:
         """Fisher's matrix from about `samples` blocks, or more where a pass costs far more."""
@@ -126,9 +140,8 @@ class BlockTerm:
             checkpoint()
             part = None if self._kept is None else self._kept.get(start)
             if part is None:
-                part = blocks.cut_blocks(
-                    self._weighted, self._grid, start, min(start + _PIECE, last)
-                )
+                index = self._thinning.survivors(start, min(start + _PIECE, last))
+                part = blocks.cut_blocks(self._weighted, self._grid, index)
             if self._kept is not None:
                 self._kept[start] = part
             yield part
@@ -137,7 +150,7 @@ class BlockTerm:
         if size not in self._samples:
             pool = [next(self._pieces(g)) for g in range(len(self._bounds))]
             ticks, counts = blocks.sample(np.vstack([part.ticks for part in pool]), size)
-            scale = self._sizes.sum() / sum(len(part.index) for part in pool)
+            scale = self._sizes.sum() / np.minimum(self._sizes, _PIECE).sum() / self._thinning.count
             self._samples[size] = ticks, counts * scale
         return self._samples[size]
 
