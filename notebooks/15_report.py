@@ -21,6 +21,7 @@ channel = 0
 method = "likelihood"  # or "increment", "slotted", "direct", "hold"
 weights = None  # or "residence", "interarrival", "none"
 despike = False
+spikes = "exclude"  # or "keep", for the likelihood
 f_min = None
 f_max = None
 reading = {}  # further options for burstspec.read
@@ -32,6 +33,7 @@ from pathlib import Path
 from burstspec import workbook as wb
 
 options = {"channel": channel, "method": method, "weights": weights, "despike": despike}
+options |= {"spikes": spikes}
 options |= {"f_min": f_min, "f_max": f_max, "reading": reading, "workers": workers}
 report = wb.Report(data_file, **options)
 report.show_moments()

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from . import theory
     from ._bursts import Bursts
     from ._campaign.batch import process_files
-    from ._diagnosis.findings import diagnose
+    from ._diagnosis.result import diagnose
     from ._estimators.autocovariance import slotted_covariance
     from ._estimators.direct import direct_spectrum
     from ._estimators.hold import sample_and_hold_spectrum
@@ -37,7 +37,7 @@ _HOMES = {
     "Spectrum": "_spectrum",
     "cramer_rao_bound": "_estimators.likelihood.bound",
     "despike": "_statistics.spikes",
-    "diagnose": "_diagnosis.findings",
+    "diagnose": "_diagnosis.result",
     "direct_spectrum": "_estimators.direct",
     "increment_spectrum": "_estimators.increment",
     "integral_time_scale": "_statistics.time_scale",

@@ -13,7 +13,7 @@ from typing import Any, get_args
 import click
 
 from ._campaign.options import Options
-from ._support.choices import Method, Weights
+from ._support.choices import Method, Spikes, Weights
 from ._version import __version__
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -47,7 +47,9 @@ def _file_options(command: Callable[..., None]) -> Callable[..., None]:
         option("--channel", default="0", help="Velocity: its name, or its index from 0."),
         option("--weights", type=click.Choice(get_args(Weights)),
                help="Against velocity bias.  [default: residence if known, else none]"),
-        option("--despike", is_flag=True, help="Remove gross outliers first, and say how many."),
+        option("--despike", is_flag=True, help="Remove false bursts first, and say how many."),
+        option("--spikes", type=click.Choice(get_args(Spikes)), default=Options.spikes,
+               help="Whether the likelihood leaves out false bursts."),
         option("--f-min", type=_HERTZ, help="Lowest frequency in Hz.  [default: from the data]"),
         option("--f-max", type=_HERTZ, help="Highest frequency in Hz.  [default: from the data]"),
         option("--columns", help="Each column's role, such as -,time,residence,velocity."),

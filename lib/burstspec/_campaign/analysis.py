@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from .._diagnosis.findings import diagnose
+from .._diagnosis.result import diagnose
 from .._estimators.direct import direct_spectrum
 from .._estimators.hold import sample_and_hold_spectrum
 from .._estimators.increment import increment_spectrum
@@ -22,6 +22,8 @@ from .._statistics.weights import WeightedBursts
 from .._support.checks import one_of
 from .._support.choices import Method
 from .options import Options
+
+_SHARES = ("share_below", "share_within", "share_above", "share_noise")
 
 
 def checksum(path: str | os.PathLike[str]) -> str:
@@ -56,7 +58,7 @@ class Analysis:
     def spectrum(self) -> Spectrum:
         """By the chosen method, with the file's identity in its settings."""
         spectrum = self.estimate(self.options.method)
-        if self.options.method != "likelihood" and (spikes := self.diagnosis.spikes):
+        if not spectrum.settings.get("spikes_excluded") and (spikes := self.diagnosis.spikes):
             self.notes.append(f"Gross outliers in this spectrum: {spikes}. Try --despike.")
         if not spectrum.trusted_up_to:
             self.notes.append(
@@ -72,7 +74,10 @@ class Analysis:
         length = f_min and 1 / f_min
         with self._noting():
             if method == "likelihood":
-                common["progress"] = None if self._progress else False
+                common |= {
+                    "progress": None if self._progress else False,
+                    "spikes": self.options.spikes,
+                }
                 return likelihood_spectrum(self.bursts, f_min=f_min, f_max=f_max, **common)
             if method == "increment":
                 return increment_spectrum(self.bursts, f_min=f_min, f_max=f_max, **common)
@@ -88,7 +93,8 @@ class Analysis:
     def summary(self, spectrum: Spectrum | None) -> dict[str, Any]:
         """Plain values, which survive JSON and pickling."""
         weighted, position = self.weighted, self.measurement.position or (None, None, None)
-        noise = None if spectrum is None else spectrum.settings.get("noise_variance")
+        settings = {} if spectrum is None else spectrum.settings
+        noise, time_scale = settings.get("noise_variance"), self.diagnosis.time_scale
         return {
             **dict(zip(("x_m", "y_m", "z_m"), position, strict=True)),
             "channel": self.measurement.channel,
@@ -98,10 +104,27 @@ class Analysis:
             "arithmetic_mean_m_s": float(self.bursts.velocity.mean()),
             "mean_m_s": weighted.mean,
             "rms_m_s": weighted.rms,
-            "integral_time_scale_s": self.diagnosis.time_scale,
+            "integral_time_scale_s": None if time_scale is None else float(time_scale),
             "noise_rms_m_s": None if noise is None else noise**0.5,
             "trusted_up_to_hz": None if spectrum is None else spectrum.trusted_up_to,
             "concerns": ", ".join(f.topic.lower() for f in self.diagnosis.findings if f.concern),
+            "trusted_from_hz": None if spectrum is None else spectrum.trusted_from,
+            "integral_time_scale_stderr_s": None if time_scale is None else time_scale.stderr,
+            **self._with_and_without_spikes(settings),
+            **{key: settings.get(key) for key in _SHARES},
+        }
+
+    def _with_and_without_spikes(self, settings: dict[str, Any]) -> dict[str, Any]:
+        """The moments of all the file's bursts, and of those that the spectrum is made from."""
+        everything = WeightedBursts(self.measurement.bursts, self.options.weights)
+        return {
+            "spikes_left_out": everything.size
+            - self.weighted.size
+            + settings.get("spikes_excluded", 0),
+            "mean_with_spikes_m_s": everything.mean,
+            "rms_with_spikes_m_s": everything.rms,
+            "mean_without_spikes_m_s": settings.get("mean_without_spikes", self.weighted.mean),
+            "rms_without_spikes_m_s": settings.get("rms_without_spikes", self.weighted.rms),
         }
 
     @contextmanager

@@ -15,7 +15,7 @@ from typing import Any
 from tqdm import tqdm
 
 from .._support.checks import one_of, positive, whole
-from .._support.choices import Method, Weights
+from .._support.choices import Method, Spikes, Weights
 from . import summary
 from .job import Job, Outcome, Result, run
 from .options import Options
@@ -31,6 +31,7 @@ def process_files(
     method: Method = "likelihood",
     weights: Weights | None = None,
     despike: bool = False,
+    spikes: Spikes = "exclude",
     f_min: float | None = None,
     f_max: float | None = None,
     executor: Executor | None = None,
@@ -49,7 +50,7 @@ def process_files(
         The folder for the results. Only earlier results of the same input are ever replaced.
     report : bool
         Write an HTML report and its notebook for each file, instead of a CSV file and a plot.
-    channel, method, weights, despike, f_min, f_max
+    channel, method, weights, despike, spikes, f_min, f_max
         As the command's flags. Further keywords go to `read`.
     executor : concurrent.futures.Executor, optional
         Runs the files. Its workers must find the inputs at the same absolute paths.
@@ -66,13 +67,16 @@ def process_files(
         One for each input, in order. A file that fails does not stop the others.
     """
     one_of("method", method, Method)
+    one_of("spikes", spikes, Spikes)
+    if despike and spikes == "keep":
+        raise ValueError("despike removes the spikes that spikes='keep' asks for. Give only one.")
     for name, value in (("f_min", f_min), ("f_max", f_max)):
         if value is not None:
             positive(name, value)
     if workers is not None:
         whole("workers", workers)
     options = Options(
-        channel=channel, method=method, weights=weights, despike=despike,
+        channel=channel, method=method, weights=weights, despike=despike, spikes=spikes,
         f_min=f_min, f_max=f_max, reading=reading,
     )  # fmt: skip
     inputs = expand([files] if isinstance(files, str | os.PathLike) else files)

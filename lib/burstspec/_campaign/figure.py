@@ -14,8 +14,9 @@ def spectrum_figure(*spectra: Spectrum) -> Figure:
     figure.subplots_adjust(left=0.1, right=0.97, bottom=0.1, top=0.93)
     ax = figure.subplots()
     for k, spectrum in enumerate(spectra):
-        settings, limit = spectrum.settings, spectrum.trusted_up_to
-        trust = f"trusted up to {float(f'{limit:.2g}'):g} Hz" if limit else "not trusted anywhere"
+        settings = spectrum.settings
+        low, high = (float(f"{x:.2g}") for x in (spectrum.trusted_from, spectrum.trusted_up_to))
+        trust = f"trusted from {low:g} to {high:g} Hz" if high else "not trusted anywhere"
         shown = spectrum if "f_min" in settings else spectrum.log_average()
         shown.plot(ax, label=f"{settings['method']} ± standard error, {trust}", zorder=10 - k)
     plain_decades(ax)

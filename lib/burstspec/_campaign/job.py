@@ -76,10 +76,26 @@ class Outcome:
             )
             if row["trusted_up_to_hz"] is not None:
                 head += f", trusted up to {row['trusted_up_to_hz']:.0f} Hz"
+            if row["trusted_up_to_hz"]:
+                head += (
+                    f", from {row['trusted_from_hz']:.3g} Hz\n  variance: {variance_in_words(row)}"
+                )
+            if row["spikes_left_out"]:
+                head += f"\n  the spectrum leaves out {row['spikes_left_out']} spikes"
+                for kind in ("with", "without"):
+                    mean, rms = (row[f"{x}_{kind}_spikes_m_s"] for x in ("mean", "rms"))
+                    head += f"; {kind} them: mean {mean:.5f} m/s, rms {rms:.5f} m/s"
             if row["concerns"]:
                 head += f"\n  to check in the report: {row['concerns']}"
         wrote = [f"wrote {', '.join(map(str, self.outputs))}"] if self.outputs else []
         return "\n  ".join([f"{self.path}: {head}", *self.notes, *wrote])
+
+
+def variance_in_words(row: dict[str, Any]) -> str:
+    below, within, above = (100 * row[f"share_{part}"] for part in ("below", "within", "above"))
+    text = f"{below:.0f} % below the trusted range, {within:.0f} % within, {above:.0f} % above"
+    noise = row["share_noise"]
+    return text + (" or noise" if noise is None else f", {100 * noise:.0f} % noise")
 
 
 def run(job: Job) -> Result:

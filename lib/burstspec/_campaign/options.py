@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._support.choices import Method, Weights
+from .._support.choices import Method, Spikes, Weights
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,6 +14,7 @@ class Options:
     method: Method = "likelihood"
     weights: Weights | None = None
     despike: bool = False
+    spikes: Spikes = "exclude"
     f_min: float | None = None
     f_max: float | None = None
     reading: dict[str, Any] = field(default_factory=dict)

@@ -11,7 +11,7 @@ from .job import Outcome
 
 SIGNATURE = "burstspec summary"
 START = b'"file","status","x_m",'  # of the table
-_VERSION = 1
+_VERSION = 2  # the columns of version 1, and more after them
 _PANELS = {
     "mean_m_s": "Mean velocity (m/s)",
     "rms_m_s": "rms velocity (m/s)",
@@ -29,7 +29,10 @@ def table(outcomes: list[Outcome]) -> bytes:
         for o in done + [o for o in outcomes if o.status != "done"]
     ]
     text = io.StringIO()
-    writer = csv.DictWriter(text, rows[0], quoting=csv.QUOTE_NONNUMERIC)
+    names, last = list(rows[0]), ["notes", "results", "format"]
+    split = names.index("concerns") + 1
+    names = names[:split] + last + [name for name in names[split:] if name not in last]
+    writer = csv.DictWriter(text, names, quoting=csv.QUOTE_NONNUMERIC)
     writer.writeheader()
     writer.writerows({key: _inert(value) for key, value in row.items()} for row in rows)
     return text.getvalue().encode("utf-8", "backslashreplace")

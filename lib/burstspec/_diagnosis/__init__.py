@@ -1,1 +1,1 @@
-"""What is wrong with a record: `symptoms` measures, `findings` judges, and `plot` shows."""
+"""What is wrong with a record: `symptoms` measures, `findings` judges, `result` gathers."""

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from .._spectrum.style import BLUE, RED, STYLE, literal
 from .._statistics.weights import WeightedBursts
-from .symptoms import residence_by_speed
+from .symptoms import by_speed
 
 
 @matplotlib.rc_context(STYLE)
@@ -59,9 +59,9 @@ def _residence(ax: Axes, weighted: WeightedBursts, some: slice) -> None:
         ax.set_axis_off()
         return
     ax.plot(abs(velocity[some]), 1e6 * residence[some], ".", color=BLUE, markersize=2, alpha=0.3)
-    speed, mean = residence_by_speed(weighted)
+    speed, mean, _ = by_speed(weighted)
     if speed.size:
         ax.plot(speed, 1e6 * mean, "o", color=RED, label="class means")
         ax.plot(speed, 1e6 * np.median(speed * mean) / speed, "k--", label="∝ 1/speed")
     ax.set(xlabel="Magnitude of the velocity (m/s)", ylabel="Residence time (µs)")
-    ax.set_ylim(0, 1.3e6 * np.quantile(residence, 0.99) or None)
+    ax.set_ylim(0, 1.3e6 * float(np.quantile(residence, 0.99)) or None)

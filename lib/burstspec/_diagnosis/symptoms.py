@@ -1,19 +1,13 @@
 """Measurements on a record, from which the diagnosis is made."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from .._statistics.repeats import repeats
+from .._statistics.smooth_weights import slow_variance
 from .._statistics.weights import WeightedBursts
 from .._support.checks import Floats
-
-
-def residence_by_speed(weighted: WeightedBursts) -> tuple[Floats, Floats]:
-    """Mean magnitude of the velocity and mean residence time, in up to ten equal classes."""
-    bursts, every = weighted.bursts, slice(None, None, weighted.size // 200_000 + 1)
-    assert bursts.residence_time is not None
-    speed, residence = np.abs(bursts.velocity[every]), bursts.residence_time[every]
-    classes = np.array_split(np.argsort(speed), np.clip(len(speed) // 50, 1, 10))
-    means = np.array([[speed[c].mean(), residence[c].mean()] for c in classes])
-    return tuple(means[(means > 0).all(axis=1)].T)
 
 
 def dead_time(intervals: Floats, weighted: WeightedBursts) -> float:
@@ -28,17 +22,70 @@ def dead_time(intervals: Floats, weighted: WeightedBursts) -> float:
     return float(max(start * significant, shortest * improbable))
 
 
+def by_speed(weighted: WeightedBursts) -> tuple[Floats, Floats, Floats]:
+    """Mean magnitude of the velocity, residence time and interval, in up to ten equal classes."""
+    bursts, every = weighted.bursts, slice(None, None, weighted.size // 200_000 + 1)
+    interval = np.minimum(np.gradient(bursts.time)[every], 10 / weighted.rate)
+    columns = np.array([np.abs(bursts.velocity[every]), weighted.residence[every], interval])
+    classes = np.array_split(np.argsort(columns[0]), np.clip(len(interval) // 50, 1, 10))
+    means = np.array([columns[:, c].mean(axis=1) for c in classes])
+    return tuple(means[(means > 0).all(axis=1)].T)
+
+
+def usual_clustering(weighted: WeightedBursts) -> float:
+    """The spread of the intervals, over their mean, that a varying speed explains.
+
+    It rests on no velocity, so that coincident components get one verdict. Without residence
+    times to show the speed, it is that of 30 % intensity.
+    """
+    known = weighted.bursts.residence_time is not None
+    variance = slow_variance(weighted, weighted.residence[:400_000]) if known else 0.3**2
+    return float(np.sqrt(1 + 2 * variance))
+
+
+def change_of_mean(weighted: WeightedBursts) -> tuple[float, float]:
+    """The step or drift that best fits the mean over time, in m/s and in standard errors.
+
+    The error comes from the differences between neighbouring stretches, which neither disturbs.
+    """
+    count = min(weighted.size // 30, 24)
+    if count < 8:
+        return 0.0, 0.0
+    edges = np.linspace(0, weighted.size, count + 1).astype(int)
+    pieces = (weighted.piece(a, b) for a, b in pairwise(edges))
+    means = np.array([p.first @ p.fluctuation / (p.first.sum() or 1.0) for p in pieces])
+    jumps = np.sort(np.diff(means) ** 2)[:-2]  # a step can fall within a stretch, and so make two
+    scatter = np.sqrt(jumps.mean() / 1.4) or np.inf
+    x = np.arange(count)
+    shapes = np.vstack([x / count, x >= x[1:, None]])
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    norm = np.linalg.norm(shapes, axis=1)
+    fits = shapes @ means / norm
+    best = np.argmax(np.abs(fits))
+    return float(fits[best] / norm[best]), float(abs(fits[best]) / scatter)
+
+
+def heavy_bursts(weighted: WeightedBursts) -> tuple[int, float, float]:
+    """Bursts of over 30 times the mean weight, and their shares of Σw and of Σw²."""
+    weight = weighted.residence
+    heavy = weight[weight > 30 * weight.mean()]
+    return len(heavy), float(heavy.sum() / weight.sum()), float(heavy @ heavy / (weight @ weight))
+
+
+def closest_difference(weighted: WeightedBursts) -> float:
+    """The rms change of velocity between the closest fiftieth of consecutive bursts."""
+    time, u, weight, _ = weighted.piece(0, min(weighted.size, 200_000))
+    gaps, change = np.diff(time[weight > 0]), np.diff(u[weight > 0])
+    return (
+        float(np.sqrt(np.mean(change[gaps <= np.quantile(gaps, 0.02)] ** 2))) if gaps.size else 0.0
+    )
+
+
 def count_repeats(intervals: Floats, weighted: WeightedBursts) -> int:
-    """Overlapping bursts of like velocity or, if more, the excess of very short intervals."""
+    """Bursts that overlap the one before or, if more, those that follow it improbably soon."""
     bursts = weighted.bursts
-    change = np.abs(np.diff(bursts.velocity))
-    twins = (intervals == 0) & (change == 0)
     if bursts.residence_time is not None and weighted.tick < bursts.residence_time.mean():
-        twins |= (intervals < bursts.residence_time[:-1]) & (change < 0.5 * weighted.rms)
-    repeats = float(twins.sum())
-    for short in (0.005 / weighted.rate, 0.02 / weighted.rate):
-        first, next_five = np.histogram(intervals, [0, short, 6 * short])[0]
-        usual = next_five / 5
-        if short > 3 * weighted.tick and first > 1.5 * usual + 4 * np.sqrt(usual + 1):
-            repeats = max(repeats, first - usual)
-    return int(repeats)
+        twins = intervals < bursts.residence_time[:-1] - weighted.tick
+    else:  # a coarse clock gives equal times to different particles too
+        twins = (intervals == 0) & (np.diff(bursts.velocity) == 0)
+    return max(int(twins.sum()), round(repeats(weighted)[0] * weighted.size))

@@ -23,6 +23,8 @@ from .grids import DefaultGrid
 Algorithm = Literal["quantized", "pairs"]
 Normalization = Literal["global", "local"]
 
+_ENOUGH_PAIRS = 30  # in a slot, for its scatter to give its error
+
 
 @dataclass(frozen=True)
 class SlotGrid:
@@ -57,15 +59,15 @@ def slotted_covariance(
 ) -> Covariance:
     """The autocovariance by slot of lag, with pair counts and the sampling covariance.
 
-    The options are those of `slotted_spectrum`. With a single record there is no scatter, and
-    `stderr` is the variance over the root of the number of pairs.
+    The options are those of `slotted_spectrum`. A single record, or a slot of few pairs, shows no
+    scatter to speak of; `stderr` is then at least the variance over the root of the pairs.
     """
     weighted = WeightedBursts(bursts, weights, least=LEAST_BURSTS)
     grid = choose_grid(weighted, slot_width, max_lag, record_length, algorithm, fuzzy, workers)
     slots = estimate_slots(weighted, grid, normalization, workers, count_pairs=True)
     stderr = standard_error(slots.stack)
-    if len(slots.stack) == 2:
-        stderr = weighted.variance / np.sqrt(np.maximum(slots.pairs, 1))
+    few = (slots.pairs < _ENOUGH_PAIRS) & ~slots.bridged | (len(slots.stack) == 2)
+    stderr[few] = np.maximum(stderr, weighted.variance / np.sqrt(np.maximum(slots.pairs, 1)))[few]
     return Covariance(
         lag=frozen(np.arange(grid.slots) * grid.width),
         covariance=frozen(slots.stack[0]),

@@ -11,7 +11,7 @@ from .._support.checks import Floats, positive
 from .._support.choices import Weights
 from .._support.stack import standard_error
 from .grids import Band, DefaultGrid
-from .lag_windows import variable_window_on_nodes
+from .lag_windows import smoothing_bias, variable_window_on_nodes
 from .trust import assess
 
 _LEAST_PAIRS = 10.0  # in a slot
@@ -84,8 +84,9 @@ def from_increments(
         noise_variance_stderr=float(standard_error(noise)[0]),
     )
     # What was taken for noise may be flow that decorrelates before the shortest lag.
-    bias = 2 * structure.lag[0] * (abs(noise[0, 0]) + 0.1 * first[0, 0])
-    return assess(weighted, frequency, stack, settings, bias=bias)
+    flat = 2 * structure.lag[0] * (abs(noise[0, 0]) + 0.1 * first[0, 0])
+    bias = np.vstack([np.full_like(frequency, flat), smoothing_bias(frequency, stack[0], kappa)])
+    return assess(weighted, frequency, stack, settings, bias=bias, periods=kappa)
 
 
 def _towards_zero_lag(structure: Structure, rate: float) -> tuple[Floats, Floats]:

@@ -49,3 +49,15 @@ def variable_window_on_nodes(
     slope = np.diff(twice + area * (lag - inside), axis=1) / np.diff(lag)
     weight = np.diff(slope, axis=1, prepend=0.0, append=area)
     return 4 * np.einsum("gk,fk->gf", covariance, weight)
+
+
+def smoothing_bias(frequency: Floats, psd: Floats, kappa: float) -> Floats:
+    """What the variable window has spread into each frequency from a peak beside it.
+
+    Its kernel has the variance (f / `kappa`)²/8, and so adds half of that times the curvature.
+    """
+    if len(frequency) < 3:
+        return np.zeros_like(psd)
+    slope = np.diff(psd) / np.diff(frequency)
+    curvature = np.pad(2 * np.diff(slope) / (frequency[2:] - frequency[:-2]), 1)
+    return curvature * (frequency / kappa) ** 2 / 16

@@ -11,7 +11,7 @@ from .._support.checks import Floats, one_of, positive
 from .._support.choices import Weights
 from .autocovariance import Algorithm, Normalization, SlotGrid, choose_grid, estimate_slots
 from .deconvolution import cosine_transform
-from .lag_windows import LagWindow, lag_window, variable_window_on_slots
+from .lag_windows import LagWindow, lag_window, smoothing_bias, variable_window_on_slots
 from .trust import assess, slot_ceiling
 
 
@@ -75,12 +75,14 @@ def slotted_spectrum(
     slots = estimate_slots(weighted, grid, normalization, workers, count_pairs=False)
     frequency, stack = _transform(slots.stack, grid, window, kappa, workers)
     settings = slots.settings | {"window": window}
+    bias = np.full((1, len(frequency)), slots.bias)
     if window == "variable":
         settings["kappa"] = kappa
+        bias = np.vstack([bias, smoothing_bias(frequency, stack[0], kappa)])
     if len(stack) == 2:  # one group has no scatter, which leaves Eq. 35
         stack[1] = np.abs(stack[0] + 2 * weighted.variance / weighted.rate)
     ceiling = slot_ceiling(grid.width)
-    return assess(weighted, frequency, stack, settings, bias=slots.bias, ceiling=ceiling)
+    return assess(weighted, frequency, stack, settings, bias=bias, ceiling=ceiling)
 
 
 def plain_slotted(
@@ -90,7 +92,7 @@ def plain_slotted(
     normalization: Normalization,
     workers: int | None,
 ) -> tuple[Floats, Floats]:
-    """Frequencies, and the stack over the variance: quantized, in a Hann window of half a record."""
+    """Frequencies, and the stack over the variance, in a Hann window of half a record."""
     grid = SlotGrid(
         records, width, max(round(records.length / 2 / width), 2) + 1, "quantized", False
     )

@@ -1,14 +1,21 @@
-"""Up to which frequency an estimate can be trusted."""
+"""Between which frequencies an estimate can be trusted.
+
+A band of a sixth of a decade passes if its standard error and its known biases together are small.
+Each estimator knows some biases of its own, and `biases` has those that all of them share.
+"""
 
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._spectrum.bands import band_average
 from .._spectrum.result import Spectrum
 from .._statistics.weights import WeightedBursts
 from .._support.checks import Floats
 from .._support.stack import standard_error
+from .biases import first_unseen_lag, rounding_bias, sweeping_bias
+from .shares import variance_shares
 
 _PER_DECADE = 6
 # Under the promised 20 %, since a band that passes by luck tends to be too high.
@@ -24,32 +31,56 @@ def assess(
     *,
     bias: Floats | float = 0.0,
     ceiling: float = np.inf,
+    periods: float = 5.0,
 ) -> Spectrum:
-    """Make the `Spectrum`, trusted from its best band upward until a band fails.
+    """Make the `Spectrum`, trusted over the longest run of bands that pass.
 
     `bias` is the error that scatter cannot show, as a density or as rows of independent ones.
-    `ceiling` is the frequency at which the estimator's own filter starts to matter.
+    `ceiling` is the frequency at which the estimator's own filter starts to matter. The estimate
+    at a frequency rests on the lags up to `periods` of it, which the bursts must have offered.
     """
-    _, bands, number = band_average(frequency, stack, _PER_DECADE)
-    biases = band_average(frequency, bias * np.ones((1, len(frequency))), _PER_DECADE)[1]
+    centre, bands, number = band_average(frequency, stack, _PER_DECADE)
     lower, upper = 10 ** (number / _PER_DECADE), 10 ** ((number + 1) / _PER_DECADE)
-    error = np.hypot(standard_error(bands), np.linalg.norm(biases, axis=0))
-    relative = np.divide(error, bands[0], out=np.full_like(error, np.inf), where=bands[0] > 0)
+    own = band_average(frequency, bias * np.ones((1, len(frequency))), _PER_DECADE)[1]
+    shared = [rounding_bias(weighted, centre, bands[0]), sweeping_bias(weighted, centre, bands[0])]
+    systematic = np.linalg.norm([*own, *shared], axis=0)
+    errors = np.array([np.hypot(standard_error(bands), systematic), systematic])
+    relative, biased = np.divide(
+        errors, bands[0], out=np.full_like(errors, np.inf), where=bands[0] > 0
+    )
+    # Rounding times to a clock's tick filters the spectrum as slots of that width do.
+    top = min(frequency[-1], ceiling, slot_ceiling(weighted.tick))
+    bottom = max(frequency[0], periods / first_unseen_lag(weighted))
+    relative[(upper <= bottom) | (lower >= top)] = np.inf
     # A short or unsteady measurement is uncertain in every band. It is allowed twice the error of
     # a continuous recording, 1/sqrt(bandwidth × duration), or twice that of its best band.
-    ideal = np.maximum(1 / np.sqrt((upper - lower) * weighted.duration), relative.min())
-    passes = relative <= np.clip(2 * ideal, _TOLERANCE, _LOOSEST)
-    trusted = 0.0
-    if passes.any():
-        last = int(np.argmin(np.where(passes, relative, np.inf)))
-        # One band may miss narrowly, as its error is itself an estimate.
-        while (ahead := np.flatnonzero(passes[last + 1 : last + 3])).size:
-            if relative[last + 1] > _LOOSEST:
-                break
-            last += 1 + int(ahead[0])
-        # Rounding times to a clock's tick filters the spectrum as slots of that width do.
-        trusted = min(upper[last], frequency[-1], ceiling, slot_ceiling(weighted.tick))
-    return Spectrum(frequency, stack, trusted, settings)
+    ideal = 1 / np.sqrt((upper - lower) * weighted.duration)
+    allowed = np.clip(2 * np.maximum(ideal, relative.min()), _TOLERANCE, _LOOSEST)
+    start = end = 0.0
+    if run := _longest_run((relative <= allowed) & (biased <= _TOLERANCE), relative <= _LOOSEST):
+        # The lowest bands hold few periods. They stay in if that is all that they lack.
+        first, excused = (
+            run.start,
+            (relative <= np.maximum(4 * ideal, _LOOSEST))
+            & (biased <= np.maximum(ideal, _TOLERANCE)),
+        )
+        while first and excused[first - 1]:
+            first -= 1
+        start, end = max(lower[first], bottom), min(upper[run[-1]], top)
+    if start >= end:
+        start = end = 0.0
+    settings = settings | variance_shares(
+        weighted, frequency, stack[0], (start, end), settings.get("noise_variance")
+    )
+    return Spectrum(frequency, stack, end, settings, trusted_from=start)
+
+
+def _longest_run(passes: NDArray[np.bool_], nearly: NDArray[np.bool_]) -> range:
+    """Of bands that pass. One between two such may miss narrowly, as its error is an estimate."""
+    joined = passes.copy()
+    joined[1:-1] |= nearly[1:-1] & passes[:-2] & passes[2:]
+    edges = np.flatnonzero(np.diff(joined, prepend=False, append=False)).reshape(-1, 2)
+    return max((range(a, b) for a, b in edges), key=len, default=range(0))
 
 
 def slot_ceiling(width: float) -> float:

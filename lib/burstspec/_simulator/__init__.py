@@ -1,1 +1,1 @@
-"""A seeded LDA in a flow of known spectrum: `signal` makes the flow, `instrument` samples it."""
+"""A seeded LDA in a known flow: `flow` makes the velocities, and `instrument` samples them."""

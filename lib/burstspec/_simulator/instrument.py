@@ -1,6 +1,7 @@
 """The LDA: when particles come, how long they stay, and which of them are seen."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -8,11 +9,12 @@ from numpy.typing import NDArray
 
 from .._support.checks import Floats
 from .._support.threads import kernel
+from .frozen import Swept
 from .signal import Signal
 
 
 def arrivals(
-    components: list[Signal],
+    components: Sequence[Signal | Swept],
     means: Floats,
     radii: Floats,
     duration: float,

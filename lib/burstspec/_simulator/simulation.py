@@ -2,41 +2,62 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import theory
 from .._bursts import Bursts
-from .._support.checks import Floats, positive, whole
+from .._support.checks import Floats, one_of, positive, whole
 from .._support.memory import fits_in_memory
+from .flow import Flow, flow_in_time, frozen_flow
 from .instrument import arrivals, survivors
-from .signal import OVERSAMPLING, Psd, Signal, broadened, gaussian, modulate
+from .signal import OVERSAMPLING
+
+Component = Literal["U", "V", "W"]
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Simulated `bursts`, with the true `mean` and `variance` of the flow, and its `settings`."""
+    """Simulated `bursts`, with the true `mean` and `variance` of the flow, and its `settings`.
+
+    `bursts` measure the component "U". The methods also take the transverse ones, "V" and "W".
+    """
 
     bursts: Bursts
     mean: float
     variance: float
     settings: dict[str, Any]
-    _psd: Psd = field(repr=False)
-    _along: Signal = field(repr=False)
+    _flow: Flow = field(repr=False)
 
-    def true_psd(self, frequency: ArrayLike) -> Floats:
-        """The flow's one-sided spectrum, before any averaging or noise."""
-        f, strength = np.abs(np.asarray(frequency, dtype=float)), self.settings["intermittency"]
-        return broadened(self._psd, strength, f) if strength else self._psd(f)
+    def true_psd(self, frequency: ArrayLike, component: Component = "U") -> Floats:
+        """The flow's one-sided spectrum, before any averaging or noise.
 
-    def true_velocity(self, time: ArrayLike) -> Floats:
+        For frozen turbulence it is that of this very record, sampled densely.
+        """
+        return self._flow.psd(_index(component))(np.abs(np.asarray(frequency, dtype=float)))
+
+    def true_wavenumber_psd(self, wavenumber: ArrayLike, component: Component = "U") -> Floats:
+        """The one-sided spectrum of frozen turbulence along its path, in m³/s² at rad/m."""
+        if self._flow.mean_speed is None:
+            raise ValueError("Only frozen turbulence has a spectrum in space. Give frozen=True.")
+        scale = self._flow.mean_speed / (2 * np.pi)
+        return scale * self._flow.spectra[_index(component)](
+            scale * np.abs(np.asarray(wavenumber, dtype=float))
+        )
+
+    def true_velocity(self, time: ArrayLike, component: Component = "U") -> Floats:
         """The velocity at any times, averaged over the processing time but without noise."""
         times = np.asarray(time, dtype=float)
         if not np.isfinite(times).all():
             raise ValueError("time has non-finite values. Give times in s.")
-        return self.mean + self._along(times.ravel()).reshape(times.shape)
+        return self._flow.velocity(_index(component), times.ravel()).reshape(times.shape)
+
+
+def _index(component: Component) -> int:
+    one_of("component", component, Component)
+    return "UVW".index(component)
 
 
 def simulate(
@@ -47,6 +68,7 @@ def simulate(
     rms: float = 1.25,
     spectrum: Callable[[Floats], Floats] = theory.von_karman,
     bandwidth: float = 20e3,
+    frozen: bool = False,
     intermittency: float = 0.0,
     transverse: float = 1.0,
     volume: float | tuple[float, float, float] = 40e-6,
@@ -72,12 +94,16 @@ def simulate(
         Its shape as a function of frequency in Hz, which is rescaled to the variance `rms`².
     bandwidth : float
         Hz. The flow has no power above it. Time and memory grow with `duration` × `bandwidth`.
+    frozen : bool
+        Make the flow as a pattern along a path, which its own speed sweeps past the probe.
+        `spectrum` and `bandwidth` are then those that the mean speed would give, and hold for all
+        three components; `mean` and `rms` are still averages over time.
     intermittency : float
         Zero for a Gaussian signal. Otherwise the rms of the log of a slow envelope, which makes
         the kurtosis 3 exp(4 `intermittency`²).
     transverse : float
         The rms of each of the two other components, as a multiple of `rms`. They have no mean
-        and the lowest eighth of the bandwidth, and act only on the rate and the residence times.
+        and, unless `frozen`, only the lowest eighth of the bandwidth.
     volume : float or three floats
         Diameters of the ellipsoidal measuring volume in m, the first along the measured component.
     velocity_bias : bool
@@ -109,43 +135,17 @@ def simulate(
         raise ValueError(f"volume={volume!r} must be one diameter or three, in m.")
     radii = np.array([positive("volume", d) / 2 for d in np.broadcast_to(volume, 3).tolist()])
     fits_in_memory(
-        duration * (20 * OVERSAMPLING * bandwidth + 100 * rate),
+        duration * ((40 if frozen else 20) * OVERSAMPLING * bandwidth + 100 * rate),
         f"A simulation of {duration} s",
         "Lower duration, bandwidth or rate.",
     )
-    flow, particles = np.random.default_rng(whole("seed", seed, least=0)).spawn(2)
-    period = max(1.05 * duration, 1.0)  # longer than the record, whose ends must not be linked
-
-    psd = _rescaled(spectrum, bandwidth, rms**2)
-    along = gaussian(
-        lambda f: psd(f) * np.sinc(f * processing_time) ** 2 if processing_time else psd(f),
-        bandwidth,
-        period,
-        flow,
-    )
-    across_psd = _rescaled(spectrum, bandwidth / 8, (transverse * rms) ** 2, may_vanish=True)
-    across = [gaussian(across_psd, bandwidth / 8, period, flow) for _ in range(2)]
-    if intermittency:
-        modulate(along, intermittency, flow)
-
+    eddies, particles = np.random.default_rng(whole("seed", seed, least=0)).spawn(2)
+    flow = (frozen_flow if frozen else flow_in_time)(spectrum, settings, eddies)
     time, residence, error = arrivals(
-        [along, *across], np.array([mean, 0, 0]), radii, duration, rate, velocity_bias, particles
+        flow.signals, flow.means, radii, duration, rate, velocity_bias, particles
     )
     seen = survivors(time, dead_time + residence * bool(residence_dead_time), bool(paralysable))
     time, residence = time[seen], residence[seen]
-    velocity = mean + along(time) + noise * error[seen]
+    velocity = flow.velocity(0, time) + noise * error[seen]
     bursts = Bursts(time, velocity, residence, source="simulated")
-    return Simulation(bursts, float(mean), float(rms**2), settings, psd, along)
-
-
-def _rescaled(shape: Psd, bandwidth: float, variance: float, *, may_vanish: bool = False) -> Psd:
-    f = np.linspace(0, bandwidth, 2**18 + 1)
-    values = np.broadcast_to(np.asarray(shape(f), dtype=float), f.shape)
-    area = np.trapezoid(values, f)
-    if not (np.isfinite(area) and values.min() >= 0 and (area > 0 or may_vanish)):
-        raise ValueError(
-            "spectrum must give finite values that are not negative, and not all zero, from 0 Hz "
-            f"to bandwidth={bandwidth} Hz."
-        )
-    scale = variance / area if area > 1e-200 else 0.0
-    return lambda f: scale * np.where(f <= bandwidth, shape(f), 0.0)
+    return Simulation(bursts, float(mean), float(rms**2), settings, flow)

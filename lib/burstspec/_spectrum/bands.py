@@ -26,3 +26,9 @@ def log_frequencies(low: float, high: float, per_decade: int = 24) -> Floats:
             "measure more bursts."
         )
     return 10 ** ((k + 0.5) / per_decade)
+
+
+def between(frequency: Floats, limits: tuple[float, float]) -> slice:
+    """The frequencies from one limit to the other, both included whatever the rounding."""
+    start, stop = np.searchsorted(frequency, [limits[0] * (1 - 1e-9), limits[1] * (1 + 1e-9)])
+    return slice(int(start), int(stop))

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._support.checks import Floats
+from .bands import between
 from .style import literal
 
 _UNTRUSTED = "dotted: not to be trusted"
@@ -16,7 +17,7 @@ def plot_spectrum(
     f: Floats,
     psd: Floats,
     stderr: Floats,
-    trusted_up_to: float,
+    trusted: tuple[float, float],
     settings: dict[str, Any],
     label: str | None,
     **line: Any,
@@ -26,20 +27,23 @@ def plot_spectrum(
 
         ax = plt.subplots(layout="constrained")[1]
     shown = np.where(psd > 0, psd, np.nan)
-    end = int(np.searchsorted(f, trusted_up_to, side="right"))
+    solid = between(f, trusted)
     label = literal(settings["method"]) if label is None else label
-    (drawn,) = ax.plot(f[:end], shown[:end], label=label, **line)
+    (drawn,) = ax.plot(f[solid], shown[solid], label=label, **line)
     color = drawn.get_color()
-    if end < len(f):
-        beyond = slice(max(end - 1, 0), None)
-        ax.plot(f[beyond], shown[beyond], ":", color=color, linewidth=1.3, gid=_UNTRUSTED)
+    dotted: Any = {"linestyle": ":", "color": color, "linewidth": 1.3, "gid": _UNTRUSTED}
+    if solid.start > 0:
+        ax.plot(f[: solid.start + 1], shown[: solid.start + 1], **dotted)
+    if solid.stop < len(f):
+        beyond = slice(max(solid.stop - 1, 0), None)
+        ax.plot(f[beyond], shown[beyond], **dotted)
     ax.set_xscale("log")
     if (psd > 0).any():
         ax.set_yscale("log")
         # Added without autoscaling: the lower edge of the band can reach zero.
         limits = ax.dataLim.frozen()
         low = np.maximum(psd - stderr, shown / 10)
-        ax.fill_between(f[:end], low[:end], (psd + stderr)[:end], color=color, alpha=0.25, lw=0)
+        ax.fill_between(f[solid], low[solid], (psd + stderr)[solid], color=color, alpha=0.25, lw=0)
         ax.dataLim = limits
         _limit_depth(ax)
     else:

@@ -29,11 +29,15 @@ class Spectrum:
         negative where noise dominates; they are kept, so that averages stay unbiased.
     stderr : ndarray
         Standard error of `psd`, from the scatter between parts of the measurement.
-    trusted_up_to : float
-        Hz. Above it, noise or bias makes averages over a sixth of a decade worse than 20 %.
+    trusted_from, trusted_up_to : float
+        Hz; both zero if nothing is trusted. Outside them, noise, bias or lags that the bursts
+        never offered make averages over a sixth of a decade worse than 20 %. Inside, only the
+        lowest bands, which hold few periods, can be less certain, and their `stderr` shows it.
     settings : dict
         What the estimator was given, chose and found.
     """
+
+    _trusted_from = 0.0  # for pickles that have none
 
     def __init__(
         self,
@@ -41,11 +45,14 @@ class Spectrum:
         stack: ArrayLike,
         trusted_up_to: float,
         settings: Mapping[str, Any],
+        *,
+        trusted_from: float = 0.0,
     ) -> None:
         self._frequency = frozen(frequency)
         self._stack = np.asarray(stack, dtype=float)  # see _support.stack
         self._stack.flags.writeable = False
         self._stderr = frozen(standard_error(self._stack))
+        self._trusted_from = float(trusted_from)
         self._trusted_up_to = float(trusted_up_to)
         self._settings = {"sides": 1, **settings}
 
@@ -62,6 +69,10 @@ class Spectrum:
         return self._stderr
 
     @property
+    def trusted_from(self) -> float:
+        return min(max(self._trusted_from, float(self.frequency[0])), self._trusted_up_to)
+
+    @property
     def trusted_up_to(self) -> float:
         return self._trusted_up_to
 
@@ -73,7 +84,7 @@ class Spectrum:
         return (
             f"<Spectrum: {self._settings['method']}, {len(self.frequency):,} frequencies from "
             f"{self.frequency[0]:.3g} to {self.frequency[-1]:.5g} Hz, "
-            f"trusted up to {self.trusted_up_to:.4g} Hz>"
+            f"trusted from {self.trusted_from:.3g} up to {self.trusted_up_to:.4g} Hz>"
         )
 
     def log_average(self, *, per_decade: int = 12) -> "Spectrum":
@@ -133,21 +144,27 @@ class Spectrum:
         from .plot import plot_spectrum
 
         curve = self.frequency, self.psd, self.stderr
-        return plot_spectrum(ax, *curve, self.trusted_up_to, self._settings, label, **line)
+        return plot_spectrum(ax, *curve, self._trusted, self._settings, label, **line)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a versioned CSV file that `Spectrum.load` reads back."""
         if not overwrite and os.path.exists(path) and os.path.getsize(path):
             raise FileExistsError(f"{path} exists. Choose another name, or pass overwrite=True.")
-        csv_file.write(path, self.frequency, self._stack, self.trusted_up_to, self._settings)
+        csv_file.write(path, self.frequency, self._stack, self._trusted, self._settings)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Spectrum":
         """Read a file that `save` wrote."""
-        return cls(*csv_file.read(path))
+        frequency, stack, (low, high), settings = csv_file.read(path)
+        return cls(frequency, stack, high, settings, trusted_from=low)
+
+    @property
+    def _trusted(self) -> tuple[float, float]:
+        return self.trusted_from, self.trusted_up_to
 
     def _derived(self, frequency: Floats, stack: Floats, **settings: Any) -> "Spectrum":
-        return Spectrum(frequency, stack, self.trusted_up_to, self._settings | settings)
+        low, high = self._trusted
+        return Spectrum(frequency, stack, high, self._settings | settings, trusted_from=low)
 
 
 def annotated(spectrum: Spectrum, **settings: Any) -> Spectrum:

@@ -30,6 +30,7 @@ class SmoothlyWeighted(WeightedBursts):
         super().__init__(raw.bursts, raw.weights)
         self.excluded = raw.excluded
         self._table = mean_weight_by_velocity(raw)
+        self._unit = np.interp(raw.bursts.velocity[:: raw.size // 10_000 + 1], *self._table).mean()
         self.own = 0.0
         if raw.weights == "residence":
             velocity, residence = raw.bursts.velocity[:_SAMPLE], raw.residence[:_SAMPLE]
@@ -44,7 +45,7 @@ class SmoothlyWeighted(WeightedBursts):
         weight = np.interp(self.bursts.velocity[some], *self._table)
         if self.own:
             weight += self.own * (np.minimum(self.residence[some], _LONGEST * weight) - weight)
-        return weight / self._table[1].mean()
+        return weight / self._unit
 
     def _raw_weights(self, start: int, stop: int) -> tuple[Floats, Floats]:
         weight = self.of(slice(start, stop))

@@ -4,38 +4,56 @@ import numpy as np
 
 from .._bursts import Bursts
 from .._support.choices import Weights
+from .._support.stack import standard_error
 from .structure_function import structure_function
 from .weights import LEAST_BURSTS, WeightedBursts
 
 _SAMPLE = 250_000  # bursts
+_SURE = 0.02  # a correlation with less error than this is known, however small it is
+
+
+class Uncertain(float):
+    """A number that also has a `stderr`."""
+
+    stderr: float
+
+    def __new__(cls, value: float, stderr: float = 0.0) -> "Uncertain":
+        number = super().__new__(cls, value)
+        number.stderr = float(stderr)
+        return number
 
 
 def integral_time_scale(
     bursts: Bursts, *, weights: Weights | None = None, workers: int | None = None
-) -> float:
-    """The autocorrelation integrated up to its first zero, in s.
+) -> Uncertain:
+    """The autocorrelation integrated up to its first zero, in s: a float with a `stderr`.
 
-    Where the autocorrelation stays positive this is S(0)/(2σ²), with S two-sided. White noise
-    counts as variance, and so shortens the result. A constant signal gives zero. `weights` and
-    `workers` are those of `slotted_spectrum`.
+    A zero counts only where the correlation is known well enough to tell it from scatter. Where
+    it stays positive the result is S(0)/(2σ²), with S two-sided. White noise counts as variance,
+    and so shortens the result. A constant signal gives zero. `weights` and `workers` are those of
+    `slotted_spectrum`.
     """
     return _time_scale(WeightedBursts(bursts, weights, least=LEAST_BURSTS), workers)
 
 
-def _time_scale(weighted: WeightedBursts, workers: int | None) -> float:
-    if weighted.variance == 0:
-        return 0.0
-    structure = structure_function(weighted, weighted.duration / 16, workers).merged(4, 200.0)
-    lag = np.append(0.0, structure.lag)
-    correlation = 1 - structure.stack()[0] / (2 * weighted.variance)
-    correlation = np.append(correlation[0], correlation)
-    positive = np.logical_and.accumulate(correlation > 0)
-    return float(np.trapezoid(correlation * positive, lag))
-
-
-def quick_time_scale(weighted: WeightedBursts, workers: int | None) -> float:
+def quick_time_scale(weighted: WeightedBursts, workers: int | None) -> Uncertain:
     """From the first bursts only, which is enough to choose a grid or to judge a data rate."""
-    if weighted.size > _SAMPLE:
-        spikes = weighted.excluded_from(0, _SAMPLE)
-        weighted = WeightedBursts(weighted.bursts[:_SAMPLE], weighted.weights).without(spikes)
-    return _time_scale(weighted, workers)
+    return _time_scale(weighted.first(_SAMPLE), workers)
+
+
+def _time_scale(weighted: WeightedBursts, workers: int | None) -> Uncertain:
+    if weighted.variance == 0:
+        return Uncertain(0.0)
+    structure = structure_function(weighted, weighted.duration / 16, workers).merged(4, 200.0)
+    lag, variance = np.append(0.0, structure.lag), structure.variance / weighted.variance
+    correlation = variance - structure.stack() / (2 * weighted.variance)
+    correlation[1:] -= correlation[0] * variance[1:]
+    correlation = np.hstack([correlation[:, :1], correlation])
+    steps = (correlation[:, 1:] + correlation[:, :-1]) / 2 * np.diff(lag)
+    integral = np.cumsum(steps, axis=1)
+    known = standard_error(correlation)[1:] < np.maximum(
+        integral[0] / (4 * lag[1:] + 1e-300), _SURE
+    )
+    zeros = np.flatnonzero((correlation[0, 1:] <= 0) & known)
+    end = integral[:, zeros[0] if zeros.size else -1]
+    return Uncertain(max(float(end[0]), 0.0), float(standard_error(end)))

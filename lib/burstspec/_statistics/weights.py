@@ -126,6 +126,14 @@ class WeightedBursts:
         other.excluded = np.union1d(self.excluded, indices)
         return other
 
+    def first(self, count: int) -> "WeightedBursts":
+        """No more than `count` bursts, for what needs no great precision."""
+        if self.size <= count:
+            return self
+        return WeightedBursts(self.bursts[:count], self.weights).without(
+            self.excluded_from(0, count)
+        )
+
     def excluded_from(self, start: int, stop: int) -> Integers:
         """Indices within that piece."""
         low, high = np.searchsorted(self.excluded, [start, stop])

@@ -4,3 +4,6 @@ from typing import Literal
 
 Method = Literal["likelihood", "increment", "slotted", "direct", "hold"]
 Weights = Literal["residence", "interarrival", "none"]
+
+
+Spikes = Literal["exclude", "keep"]

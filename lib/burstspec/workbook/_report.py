@@ -10,7 +10,7 @@ from IPython.display import display
 
 from .._campaign.analysis import Analysis
 from .._campaign.figure import spectrum_figure
-from .._campaign.job import SUMMARY_TYPE
+from .._campaign.job import SUMMARY_TYPE, variance_in_words
 from .._campaign.options import Options
 from .._spectrum.result import Spectrum
 from .._spectrum.style import render
@@ -26,7 +26,9 @@ _ROWS = {
     "rms_m_s": "rms (m/s)",
     "arithmetic_mean_m_s": "Mean without weights (m/s)",
     "integral_time_scale_s": "Integral time scale, spikes aside (s)",
+    "integral_time_scale_stderr_s": "Its standard error (s)",
     "noise_rms_m_s": "White noise, rms (m/s)",
+    "trusted_from_hz": "Spectrum trusted from (Hz)",
     "trusted_up_to_hz": "Spectrum trusted up to (Hz)",
 }
 
@@ -76,6 +78,15 @@ class Report:
         for key, label in _ROWS.items():
             precise = key in ("mean_m_s", "rms_m_s", "arithmetic_mean_m_s")
             rows.append((label, f"{summary[key]:.5f}" if precise else summary[key]))
+        if summary["trusted_up_to_hz"]:
+            rows.append(("Variance", variance_in_words(summary)))
+        if count := summary["spikes_left_out"]:
+            for kind, label in (
+                ("with", f"With the {count} spikes"),
+                ("without", "Without them, as in the spectrum"),
+            ):
+                mean, rms = (summary[f"{x}_{kind}_spikes_m_s"] for x in ("mean", "rms"))
+                rows.append((label, f"mean {mean:.5f} m/s, rms {rms:.5f} m/s"))
         table = Table(["File", self.bursts.source], rows + [("Note", n) for n in analysis.notes])
         data = {"text/plain": repr(table), "text/html": table._repr_html_()}
         display(data | {SUMMARY_TYPE: summary | {"notes": analysis.notes}}, raw=True)
@@ -98,11 +109,15 @@ class Report:
         if self.spectra:
             show_png(render(spectrum_figure(*self.spectra.values())), "all estimators")
         rows = [
-            (m, s.trusted_up_to, s.settings.get("spikes_excluded", 0))
+            (m, s.trusted_from, s.trusted_up_to, s.settings.get("spikes_excluded", 0))
             for m, s in self.spectra.items()
         ]
-        refused = [(method, reason, None) for method, reason in self._refusals.items()]
-        display(Table(["Method", "Trusted up to (Hz)", "Spikes left out"], [*rows, *refused]))
+        refused = [(method, reason, None, None) for method, reason in self._refusals.items()]
+        display(
+            Table(
+                ["Method", "Trusted from (Hz)", "up to (Hz)", "Spikes left out"], [*rows, *refused]
+            )
+        )
 
     def show_provenance(self) -> None:
         analysis = self._analysis

@@ -20,7 +20,6 @@ this order:
 """
 
 import warnings
-from typing import Literal
 
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
@@ -30,12 +29,10 @@ from ..._spectrum.result import Spectrum
 from ..._statistics.spikes import find_outliers
 from ..._statistics.weights import WeightedBursts
 from ..._support.checks import one_of, whole
-from ..._support.choices import Weights
+from ..._support.choices import Spikes, Weights
 from ..grids import DefaultGrid
 from .blocks import LEAST_FOR_A_FIT
 from .estimate import estimate
-
-Spikes = Literal["exclude", "keep"]
 
 
 def likelihood_spectrum(
@@ -65,7 +62,8 @@ def likelihood_spectrum(
         Hz. By default from well below the integral scale to past the trusted range.
     spikes : {"exclude", "keep"}
         One false velocity can outweigh all the rest at high frequencies. So by default the fit
-        leaves out gross outliers and bursts that their neighbours contradict, and warns of it.
+        leaves out what `despike` would, and lone bursts that their neighbours contradict, and
+        warns of it. `settings` then has the ``mean_without_spikes`` and ``rms_without_spikes``.
     max_iterations : int
         Steps allowed for each fit. One that does not converge warns, and is trusted nowhere.
     progress : bool, optional
@@ -102,9 +100,12 @@ def likelihood_spectrum(
             f_max,
         )
     if count := spectrum.settings["spikes_excluded"]:
+        rest = spectrum.settings
         warnings.warn(
-            f"likelihood_spectrum left out {count} of {weighted.size} bursts as spikes. In Python, "
-            "spikes='keep' uses them.",
+            f"The likelihood left out {count} of {weighted.size} bursts as spikes. The rest have a "
+            f"mean of {rest['mean_without_spikes']:.5g} m/s and an rms of "
+            f"{rest['rms_without_spikes']:.5g} m/s. To use them all, give spikes='keep' or "
+            "--spikes keep.",
             stacklevel=2,
         )
     if not spectrum.settings["converged"]:

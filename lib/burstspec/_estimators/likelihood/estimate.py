@@ -41,7 +41,7 @@ def estimate(
     frequency = log_frequencies(*band)
     if weighted.variance == 0:
         settings = _settings(weighted, band, np.zeros(2), True, 0)
-        return Spectrum(frequency, np.zeros((2, len(frequency))), 0.0, settings)
+        return assess(weighted, frequency, np.zeros((2, len(frequency))), settings)
     # The model covers more than the default band: power left out of it would bias the rest.
     low, high = min(band[0], defaults.band[0]), 2 * max(band[1], defaults.band[1])
     shape = Shape(low, min(high, 0.5 / weighted.tick))
@@ -135,6 +135,7 @@ def _result(
         _settings(weighted, band, noise, converged, len(shape.base) + len(shape.details)),
         bias=np.vstack([prior @ slopes, np.full(len(frequency), shortest * noise[0])]),
         ceiling=slot_ceiling(grid.step) if converged else 0.0,
+        periods=2.0,
     )
 
 
@@ -142,13 +143,17 @@ def _settings(
     weighted: WeightedBursts, band: Band, noise: Floats, converged: bool, splines: int
 ) -> dict[str, Any]:
     # The moments on record are those of all the bursts, as for every other estimator.
-    return WeightedBursts(weighted.bursts, weighted.weights).settings(
+    everything = WeightedBursts(weighted.bursts, weighted.weights)
+    used = everything.without(weighted.excluded)
+    return everything.settings(
         "likelihood",
         f_min=band[0],
         f_max=band[1],
         noise_variance=float(noise[0]),
         noise_variance_stderr=float(standard_error(noise)),
         spikes_excluded=int(weighted.excluded.size),
+        mean_without_spikes=used.mean,
+        rms_without_spikes=used.rms,
         splines=splines,
         converged=converged,
     )

@@ -28,7 +28,7 @@ Linear = Callable[[Floats], tuple[Floats, Floats]]
 
 @dataclass(frozen=True)
 class Point:
-    """The penalised log-likelihood at `parameters`, and the scores of Whittle's term and the blocks'."""
+    """The penalised log-likelihood at `parameters`, and the scores of its two terms."""
 
     parameters: Floats
     value: float

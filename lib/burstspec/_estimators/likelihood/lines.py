@@ -41,7 +41,7 @@ class Lines:
         return total
 
     def cover(self, frequency: Floats) -> NDArray[np.bool_]:
-        return (np.abs(frequency[:, None] - self.centre) <= self.extent).any(axis=1)
+        return np.sum(np.abs(frequency[:, None] - self.centre) <= self.extent, axis=1) > 0
 
     def in_bands(self, edges: Floats) -> Floats:
         """The stack of the lines' mean density between those frequencies."""
