@@ -101,7 +101,7 @@ def measured(seed, name, fs, rate):
     return Case(case.bursts, f, psd.mean(axis=0))
 
 
-def rotor(seed, passing=170.0, depth=5.0, sharpness=50.0):
+def rotor(seed, passing=177.0, depth=5.0, sharpness=50.0):
     rng = np.random.default_rng(seed)
     angle = 2 * np.pi * passing * np.arange(int(8 * DENSE)) / DENSE
     wakes = depth * np.exp(sharpness * (np.cos(angle) - 1))
@@ -197,8 +197,8 @@ KINDS = {
         partial(measured, name="hot-wire-rod-wake.npy", fs=50_000, rate=5000),
         4600,
     ),
-    "rotor wakes": (rotor, 2000),
-    "rotor wakes and false bursts": (lambda seed: with_false_bursts(rotor(seed), seed), 2000),
+    "rotor wakes": (rotor, 1400),
+    "rotor wakes and false bursts": (lambda seed: with_false_bursts(rotor(seed), seed), 1400),
     "flapping layer": (flapping, 400),
     "turbulent spots": (intermittent, 2000),
     "tone above the data rate": (tone, 3000),

@@ -18,8 +18,8 @@ from .biases import first_unseen_lag, rounding_bias, sweeping_bias
 from .shares import variance_shares
 
 _PER_DECADE = 6
-# Under the promised 20 %, since a band that passes by luck tends to be too high.
-_TOLERANCE = 0.15
+_PROMISED = 0.2
+_TOLERANCE = 0.15  # under the promise, as an error is itself an estimate
 _LOOSEST = 0.3
 
 
@@ -44,26 +44,25 @@ def assess(
     own = band_average(frequency, bias * np.ones((1, len(frequency))), _PER_DECADE)[1]
     shared = [rounding_bias(weighted, centre, bands[0]), sweeping_bias(weighted, centre, bands[0])]
     systematic = np.linalg.norm([*own, *shared], axis=0)
-    errors = np.array([np.hypot(standard_error(bands), systematic), systematic])
-    relative, biased = np.divide(
-        errors, bands[0], out=np.full_like(errors, np.inf), where=bands[0] > 0
+    error = np.hypot(standard_error(bands), systematic)
+    level = _unlucky(bands[0], error)
+    relative, biased = (
+        np.divide(x, level, out=np.full_like(x, np.inf), where=level > 0)
+        for x in (error, systematic)
     )
     # Rounding times to a clock's tick filters the spectrum as slots of that width do.
     top = min(frequency[-1], ceiling, slot_ceiling(weighted.tick))
     bottom = max(frequency[0], periods / first_unseen_lag(weighted))
     relative[(upper <= bottom) | (lower >= top)] = np.inf
-    # A short or unsteady measurement is uncertain in every band. It is allowed twice the error of
-    # a continuous recording, 1/sqrt(bandwidth × duration), or twice that of its best band.
+    # A short measurement is allowed twice the error of a continuous recording, which is
+    # 1/sqrt(bandwidth × duration). An unsteady one is uncertain even in its best band.
     ideal = 1 / np.sqrt((upper - lower) * weighted.duration)
-    allowed = np.clip(2 * np.maximum(ideal, relative.min()), _TOLERANCE, _LOOSEST)
+    allowed = np.clip(2 * ideal, np.clip(2 * relative.min(), _TOLERANCE, _PROMISED), _LOOSEST)
+    unbiased = biased <= np.maximum(ideal, _TOLERANCE)
     start = end = 0.0
-    if run := _longest_run((relative <= allowed) & (biased <= _TOLERANCE), relative <= _LOOSEST):
+    if run := _longest_run(unbiased & (relative <= allowed), unbiased & (relative <= _LOOSEST)):
         # The lowest bands hold few periods. They stay in if that is all that they lack.
-        first, excused = (
-            run.start,
-            (relative <= np.maximum(4 * ideal, _LOOSEST))
-            & (biased <= np.maximum(ideal, _TOLERANCE)),
-        )
+        first, excused = run.start, unbiased & (relative <= np.maximum(4 * ideal, _LOOSEST))
         while first and excused[first - 1]:
             first -= 1
         start, end = max(lower[first], bottom), min(upper[run[-1]], top)
@@ -73,6 +72,17 @@ def assess(
         weighted, frequency, stack[0], (start, end), settings.get("noise_variance")
     )
     return Spectrum(frequency, stack, end, settings, trusted_from=start)
+
+
+def _unlucky(psd: Floats, error: Floats) -> Floats:
+    """Each band's level, less what it may owe to luck: a band that came out high looks precise.
+
+    That is its excess over the trend of the two bands before it, up to two errors.
+    """
+    level = psd.copy()
+    fall = np.divide(psd[1:-1], psd[:-2], out=np.ones_like(psd[2:]), where=psd[:-2] > 0)
+    level[2:] -= np.clip(psd[2:] - psd[1:-1] * np.minimum(fall, 1), 0, 2 * error[2:])
+    return level
 
 
 def _longest_run(passes: NDArray[np.bool_], nearly: NDArray[np.bool_]) -> range:

@@ -81,14 +81,15 @@ def find_outliers(bursts: Bursts, threshold: float = THRESHOLD) -> Outliers:
 def lone_among(bursts: Bursts, suspects: Integers) -> Integers:
     """Of bursts that a model found improbable, the false ones; none if they look like flow.
 
-    A sharp front is improbable too, but the bursts before and after it do not agree.
+    A sharp front or a vortex is improbable too, but the four bursts around it differ as much among
+    themselves as from it.
     """
     t, u = bursts.time, bursts.velocity
-    i = np.clip(suspects, 2, len(t) - 3)
+    i = np.clip(suspects, 3, len(t) - 4)
     partner = np.where(t[i] - t[i - 1] < t[i + 1] - t[i], i - 1, i + 1)
     both = np.array([i, partner])
-    before, after = u[both] - u[both - 1], u[both] - u[both + 1]
-    alone = np.minimum(np.abs(before), np.abs(after)) - np.abs(before - after)
+    around = u[both + np.array([-2, -1, 1, 2])[:, None, None]]
+    alone = np.abs(u[both] - around[1:3]).min(axis=0) - np.ptp(around, axis=0)
     lone = alone.max(axis=0) > 0
     if not lone.any() or lone.mean() < 2 / 3 or _periodic(bursts, suspects).size:
         return suspects[:0]

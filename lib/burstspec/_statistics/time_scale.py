@@ -51,9 +51,10 @@ def _time_scale(weighted: WeightedBursts, workers: int | None) -> Uncertain:
     correlation = np.hstack([correlation[:, :1], correlation])
     steps = (correlation[:, 1:] + correlation[:, :-1]) / 2 * np.diff(lag)
     integral = np.cumsum(steps, axis=1)
-    known = standard_error(correlation)[1:] < np.maximum(
-        integral[0] / (4 * lag[1:] + 1e-300), _SURE
-    )
+    # The scatter that comes of having few pairs, unequally weighted.
+    weight = np.minimum(weighted.piece(0, min(weighted.size, 10_000)).first, 10)
+    scatter = np.sqrt(2 / structure.weight.sum(axis=0)) * np.mean(weight**2)
+    known = scatter < np.maximum(integral[0] / (4 * lag[1:] + 1e-300), _SURE)
     zeros = np.flatnonzero((correlation[0, 1:] <= 0) & known)
     end = integral[:, zeros[0] if zeros.size else -1]
     return Uncertain(max(float(end[0]), 0.0), float(standard_error(end)))

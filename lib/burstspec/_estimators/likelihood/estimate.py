@@ -47,7 +47,7 @@ def estimate(
     shape = Shape(low, min(high, 0.5 / weighted.tick))
     weighted = SmoothlyWeighted(weighted)
     records = cut(weighted, min(1 / low, weighted.duration / 8))
-    lines = find_lines(weighted, records.length, shape.f_max, workers)
+    lines = find_lines(weighted, shape.f_max, workers)
     grid = LagGrid(weighted, shape.f_min, shape.f_max, SIZE / Thinning(weighted).share, lines)
 
     parameters = _first_guess(weighted, shape, lines, workers)

@@ -4,6 +4,7 @@ The blocks look C up in that table. The same integral, read backwards, turns a d
 one by S.
 """
 
+import math
 from typing import Any
 
 import finufft
@@ -38,7 +39,7 @@ class LagGrid:
         if weighted.tick > step / 20:
             step = weighted.tick * max(round(step / weighted.tick), 1)
         self.step = step
-        self.size = 2 * int(round_down(4 * block / weighted.rate) / step / 2 + 1.5)
+        self.size = 2 ** math.ceil(math.log2(max(1.7 * block / weighted.rate / step, 4)))
         # finufft refuses a tolerance that rounding in the phases would not let it meet.
         eps = max(3e-16 * self.size, 1e-12)
         self._options: Any = {"eps": eps, "isign": 1, "nthreads": 1, "upsampfac": 2.0}

@@ -29,7 +29,7 @@ class Lines:
 
     centre: Floats
     width: Floats  # standard deviation, Hz
-    extent: Floats  # Hz to either side that the line covers in a slotted spectrum
+    extent: Floats  # Hz to either side at which the line was seen
     power: Floats
 
     def covariance(self, lag: Floats) -> Floats:
@@ -41,7 +41,13 @@ class Lines:
         return total
 
     def cover(self, frequency: Floats) -> NDArray[np.bool_]:
-        return np.sum(np.abs(frequency[:, None] - self.centre) <= self.extent, axis=1) > 0
+        """Which values of a slotted spectrum, on that even grid, the lines have raised."""
+        return (
+            np.sum(
+                np.abs(frequency[:, None] - self.centre) <= self.extent + 2 * frequency[0], axis=1
+            )
+            > 0
+        )
 
     def in_bands(self, edges: Floats) -> Floats:
         """The stack of the lines' mean density between those frequencies."""
@@ -49,10 +55,10 @@ class Lines:
         return self.power @ np.diff(below, axis=1) / np.diff(edges)
 
 
-def find_lines(weighted: WeightedBursts, length: float, f_max: float, workers: int | None) -> Lines:
-    """Narrow peaks of the slotted spectrum of the first records, of at most `length` seconds."""
+def find_lines(weighted: WeightedBursts, f_max: float, workers: int | None) -> Lines:
+    """Narrow peaks of the slotted spectrum of the first records."""
     width = weighted.whole_ticks(0.4 / min(f_max, 20 * weighted.rate))
-    records = cut(weighted, min(length, 4000 / weighted.rate))
+    records = cut(weighted, min(weighted.duration / 16, 4000 / weighted.rate))
     records = records.first(max(int(_SLOTS * width / records.length), 16))
     f, stack = plain_slotted(weighted, records, width, "global", workers)
     offset, step = 2 / weighted.rate, f[0]
@@ -73,10 +79,12 @@ def find_lines(weighted: WeightedBursts, length: float, f_max: float, workers: i
         if span.start < 4 or span.stop >= len(f) or excess.sum() <= 0:
             continue
         centre = np.clip(np.average(f[span], weights=excess), f[span][0], f[span][-1])
-        variance = np.average((f[span] - centre) ** 2, weights=excess) - _WINDOW * step**2
-        if (spread := np.sqrt(max(variance, 0))) < _WIDEST * centre:
-            found.append([centre, spread, np.abs(f[span] - centre).max() + 2 * step])
-            power = np.append(excess.sum(), stack[1:, span].sum(axis=1))
+        power = np.append(excess.sum(), stack[1:, span].sum(axis=1))
+        squares = ((f[span] - centre) ** 2 - _WINDOW * step**2) / power[0]
+        # A line is as narrow as its scatter allows.
+        variance = excess @ squares - 2 * standard_error(stack[:, span] @ squares)
+        if (spread := np.sqrt(max(variance, 0))) < max(_WIDEST * centre, step / 2):
+            found.append([centre, spread, np.abs(f[span] - centre).max()])
             powers.append(power * step / np.sinc(centre * width) ** 2)
     centres, widths, extents = np.reshape(found, (-1, 3)).T
     return Lines(centres, widths, extents, np.reshape(powers, (-1, len(stack))).T)
