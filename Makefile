@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: figures test quick lab lint notebooks bench
+.PHONY: figures test quick lab lint notebooks bench trust
 
 figures: .venv/installed
 	$(BIN)/burstspec figures --out figures $(if $(PDF),--pdf)
@@ -27,6 +27,9 @@ notebooks: .venv/installed
 
 bench: .venv/installed-bench
 	$(BIN)/python tools/refresh_notebooks.py benchmarks
+
+trust: .venv/installed
+	$(BIN)/python tests/flows.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -11,6 +11,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
@@ -134,6 +135,10 @@ def test_reading_options_and_despike_reach_the_library(tmp_path):
     common += ["--time-unit", "ms", "--velocity-unit", "m/s"]
     assert "outliers in this spectrum: 1." in quick(*common).stdout
     assert f"removed 1 of {len(b)}" in quick(*common, "--despike").stdout
+    rms = np.delete(b.velocity, 500).std()
+    assert f"rms {rms:.5f} m/s\n" in cli("spectrum", *common).stdout.split("without them")[1]
+    assert "without them" not in cli("spectrum", *common, "--spikes", "keep").stdout
+    assert "Give only one" in quick(*common, "--despike", "--spikes", "keep").stderr
 
 
 def test_help_imports_nothing_heavy():

@@ -1,3 +1,4 @@
+import flows
 import numpy as np
 import pytest
 
@@ -48,3 +49,30 @@ def test_tiny_and_constant_records(clean):
     constant = changed(clean, velocity=np.ones(len(clean)))
     assert bs.despike(constant) is constant
     assert bs.diagnose(constant).velocity_bias == 0
+
+
+@pytest.mark.parametrize(
+    ("make", "topic"),
+    [
+        (flows.stuck, "Weights"),
+        (flows.coarse_steps, "Velocity steps"),
+        (flows.counted_twice, "Counted twice"),
+        (flows.clustered, "Clustering"),
+    ],
+)
+def test_each_hard_flow_is_named(make, topic):
+    assert concerns(make(1).bursts) == {topic}
+
+
+@pytest.mark.parametrize("shift", [lambda t: 1.2 * (t > 2.3), lambda t: -0.2 * t])
+def test_a_mean_that_steps_or_drifts(clean, shift):
+    assert concerns(changed(clean, velocity=clean.velocity + shift(clean.time))) == {"Steadiness"}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_faultless_records_are_unflagged_in_every_component(seed):
+    rate, intensity = [1500, 6000][seed % 2], [0.05, 0.25, 0.4, 0.6][seed // 2]
+    flow = bs.simulate(duration=2 + seed % 3, rate=rate, rms=5 * intensity, frozen=True, seed=seed)
+    b = flow.bursts
+    for velocity in (b.velocity.round(3), flow.true_velocity(b.time, "W") + seed % 3):
+        assert concerns(changed(b, velocity=velocity)) == set()

@@ -5,6 +5,8 @@ from scipy import stats
 import burstspec as bs
 from burstspec._estimators.likelihood import blocks
 from burstspec._estimators.likelihood.lags import LagGrid
+from burstspec._estimators.likelihood.thinning import Thinning
+from burstspec._statistics.smooth_weights import SmoothlyWeighted
 from burstspec._statistics.weights import WeightedBursts
 from burstspec.workbook import band_errors
 
@@ -16,7 +18,7 @@ def small():
     weighted = WeightedBursts(flow.bursts, None)
     grid = LagGrid(weighted, 10, 2e4, blocks.SIZE)
     table = np.append(np.exp(-np.arange(grid.size) * grid.step / 3e-3), [0, 1.05])
-    return blocks.cut_blocks(weighted, grid, 0, 80), table, grid
+    return blocks.cut_blocks(weighted, grid, np.arange(80)), table, grid
 
 
 def matrix(ticks, table):
@@ -122,3 +124,18 @@ def test_bound_is_the_continuous_limit_where_noise_is_negligible():
     ideal = 1 / np.sqrt(bound.frequency * (10 ** (1 / 12) - 10 ** (-1 / 12)) * 5)
     assert (bound.relative_error[band] > ideal[band]).all()
     assert (bound.relative_error[band] < 1.2 * ideal[band]).all()
+
+
+def test_thinned_bursts_arrive_at_one_rate_and_use_each_burst_its_share_of_times():
+    flow = bs.simulate(duration=20, rms=2.4, frozen=True, bandwidth=3e3, volume=1e-7)
+    thinning = Thinning(SmoothlyWeighted(WeightedBursts(flow.bursts, None)))
+    kept = thinning.survivors(0, len(flow.bursts))
+    edges = [-20, 2, 4, 6, 8, 20]
+    time_spent = np.histogram(flow.true_velocity(np.arange(200_000) / 1e4), edges)[0] / 200_000
+    before, after = (
+        np.histogram(u, edges)[0] / len(u) / time_spent
+        for u in (flow.bursts.velocity, flow.bursts.velocity[kept])
+    )
+    assert before[-1] > 2 * before[0]
+    assert after == pytest.approx(1, abs=0.06)  # 4,000 bursts in a class, and 1 % of the time lost
+    assert len(np.unique(kept)) > 0.95 * len(flow.bursts) > 1.5 * len(kept) / thinning.count

@@ -65,7 +65,7 @@ def test_hot_wire_sampled_with_velocity_bias_gives_welch(real_data, seed):
     ours = np.diff(np.interp(edges, upper, power))
     theirs = np.diff(np.interp(edges, f + 2.5, 5 * np.cumsum(welch.mean(axis=0))))
     assert ours == pytest.approx(theirs, rel=0.2)
-    # The probe's response ends at 7 kHz, and velocity bias lifts that cliff by half.
+    # The probe's response ends in a cliff at 7 kHz, which no spline can follow.
     assert 4600 < s.trusted_up_to < 7000
 
 
@@ -73,5 +73,27 @@ def test_diagnosis_finds_what_is_known(real_data):
     clustered = bs.diagnose(bs.read(next(real_data.glob("boundary-layer/*24.txt"))))
     assert clustered.clustering == pytest.approx(1.32, abs=0.02)
     assert {f.topic for f in clustered.findings if f.concern} == {"Clustering", "Spikes"}
+    for path in real_data.glob("boundary-layer/*"):
+        u, w = (bs.diagnose(bs.read(path, name)).findings for name in "UW")
+        assert u[:5] == w[:5]  # those on the arrival times
+        assert {f.topic for f in u + w if f.concern} <= {"Clustering", "Spikes"}
     outliers = bs.diagnose(bs.read(real_data / "no-transit-time" / "15Hz.000001.txt")).spikes
     assert outliers / 2000 == pytest.approx(0.03, abs=0.005)
+
+
+def test_what_lies_below_the_grid_is_reported(real_data):
+    bursts = bs.despike(bs.read(next(real_data.glob("boundary-layer/*14.txt"))))
+    s = bs.likelihood_spectrum(bursts)
+    even = np.interp(np.arange(0, 180, 0.005), bursts.time - bursts.time[0], bursts.velocity)
+    f, psd = signal.periodogram(even, 200)
+    below = psd[f < s.trusted_from].sum() * f[1] / s.settings["rms"] ** 2
+    assert s.settings["share_below"] == pytest.approx(below, abs=0.04)
+
+
+def test_a_record_of_mostly_noise_gives_sane_numbers(real_data, tmp_path):
+    path = real_data / "no-transit-time" / "15Hz.000001.txt"
+    (outcome,) = bs.process_files(path, tmp_path, progress=False)
+    assert bs.Spectrum.load(outcome.outputs[0]).psd.min() > 1e-14
+    assert "with them: mean -16.6" in str(outcome)
+    assert outcome.summary["rms_with_spikes_m_s"] == pytest.approx(2.53, abs=0.005)
+    assert outcome.summary["rms_without_spikes_m_s"] == pytest.approx(0.31, abs=0.005)

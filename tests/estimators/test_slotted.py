@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import burstspec as bs
+from burstspec.workbook import band_errors
 
 WIDTH, SLOTS, LENGTH = 1e-3, 21, 0.1
 
@@ -86,3 +87,50 @@ def test_interarrival_weights_warn_at_a_low_rate():
     for estimate in (bs.slotted_spectrum, bs.increment_spectrum, bs.likelihood_spectrum):
         with pytest.warns(UserWarning, match="too low for inter-arrival"):
             estimate(sparse, weights="interarrival")
+
+
+def test_a_slot_of_few_pairs_claims_no_precision():
+    bursts = bs.simulate(duration=2, rate=300).bursts
+    slots = bs.slotted_covariance(bursts, slot_width=2e-5, max_lag=0.02)
+    few = (slots.pairs < 5) & ~slots.bridged
+    assert few.sum() > 100
+    assert slots.stderr[few].min() > bs.moments(bursts).variance / 2.01
+
+
+def test_without_bridging_empty_slots_are_zero_and_the_dip_is_not_trusted():
+    flow = bs.simulate(duration=20, dead_time=1e-4, residence_dead_time=False)
+    grid = {"slot_width": 2e-5, "max_lag": 0.03, "bridge": False}
+    slots = bs.slotted_covariance(flow.bursts, **grid)
+    assert not slots.bridged.any()
+    assert slots.covariance[:5].tolist() == [0] * 5
+    s = bs.slotted_spectrum(flow.bursts, **grid)
+    lost = (flow.true_psd(s.frequency) - s.psd)[(s.frequency > 200) & (s.frequency < 800)].mean()
+    assert lost == pytest.approx(4 * flow.variance * 9e-5, rel=0.15)  # Eq. 8
+    assert s.trusted_up_to < 150
+    s = bs.direct_spectrum(flow.bursts, f_max=2500, bridge=False)
+    assert (
+        s.settings["bridged_slots"]
+        == 0
+        < bs.direct_spectrum(flow.bursts, f_max=2500).settings["bridged_slots"]
+    )
+
+
+@pytest.mark.slow
+def test_a_dead_time_that_follows_the_velocity_ends_the_trust():
+    jet = {
+        "duration": 400,
+        "mean": 3.1,
+        "rms": 1.49,
+        "volume": (75e-6, 75e-6, 7e-4),
+        "bandwidth": 5e3,
+    }
+    limits, tails = [], []
+    for follows in (True, False):  # the same particles, so that the sampling noise cancels
+        flow = bs.simulate(**jet, residence_dead_time=follows)
+        s = bs.slotted_spectrum(flow.bursts, slot_width=1e-5, max_lag=0.03)
+        centre, error = band_errors(s, flow.true_psd, low=46, high=1000)
+        assert np.abs(error[centre < s.trusted_up_to]).max() < 0.15
+        limits.append(s.trusted_up_to)
+        tails.append(error[-1])
+    assert tails[0] < tails[1] - 0.08
+    assert limits[0] < 825 < limits[1]

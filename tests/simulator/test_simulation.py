@@ -65,9 +65,42 @@ def test_seed_decides_everything():
         ({"duration": 1e9}, "too large for memory"),
         ({"volume": (1e-5, 1e-5)}, "one diameter or three"),
         ({"spectrum": lambda f: 0 * f}, "not all zero"),
+        ({"frozen": True, "transverse": 0}, "could stall"),
+        ({"frozen": True, "intermittency": 0.2}, "Leave them out"),
         ({"noise": np.nan}, "noise=nan"),
     ],
 )
 def test_bad_settings(options, cause):
     with pytest.raises(ValueError, match=cause):
         bs.simulate(**options)
+
+
+@pytest.mark.parametrize(("mean", "rms"), [(5, 1.25), (3.1, 1.86), (0, 1)])
+def test_frozen_turbulence_has_the_moments_and_spectra_that_it_claims(mean, rms):
+    flow = bs.simulate(duration=40, rate=2000, mean=mean, rms=rms, frozen=True, bandwidth=2e3)
+    t = np.arange(800_000) / 2e4
+    velocity = np.array([flow.true_velocity(t, name) for name in "UVW"])
+    scatter = rms * np.sqrt(2 * 4e-3 / 40)
+    for found in (velocity[0].mean(), bs.moments(flow.bursts).mean):
+        assert found == pytest.approx(mean, abs=4 * scatter)
+    assert velocity[0].std() == pytest.approx(rms, abs=4 * scatter)
+    path = np.cumsum(np.linalg.norm(velocity, axis=0)) / 2e4
+    even = np.linspace(0, path[-1], len(t))
+    for name, x in zip("UVW", velocity, strict=True):
+        f, in_time = signal.welch(x, 2e4, nperseg=4000)
+        k, in_space = signal.welch(np.interp(even, path, x), 2 * np.pi / even[1], nperseg=4000)
+        for band in (slice(4, 20), slice(20, 300)):
+            assert np.mean(in_time[band] / flow.true_psd(f[band], name)) == pytest.approx(
+                1, abs=0.05
+            )
+            truth = flow.true_wavenumber_psd(k[band], name)
+            assert np.mean(in_space[band] / truth) == pytest.approx(1, abs=0.08)
+
+
+def test_frozen_turbulence_is_rougher_when_it_is_fast():
+    flow = bs.simulate(duration=5, rms=2.4, frozen=True, bandwidth=2e3)
+    u = flow.true_velocity(np.arange(100_000) / 2e4)
+    change = np.diff(u) ** 2
+    assert change[u[1:] > 7].mean() > 3 * change[u[1:] < 3].mean()
+    with pytest.raises(ValueError, match="frozen=True"):
+        bs.simulate(duration=0.1).true_wavenumber_psd(1.0)

@@ -67,14 +67,20 @@ def test_csv_loads_back_whole(estimator, short_flow, tmp_path):
     assert (loaded.settings, loaded.trusted_up_to) == (saved.settings, saved.trusted_up_to)
     assert loaded.log_average().stderr == pytest.approx(saved.log_average().stderr, rel=1e-4, abs=0)
     table = pd.read_csv(tmp_path / "s.csv", comment="#")
-    assert table.trusted.tolist() == (saved.frequency <= saved.trusted_up_to).tolist()
+    assert loaded.trusted_from == saved.trusted_from
+    inside = (saved.frequency >= saved.trusted_from) & (saved.frequency <= saved.trusted_up_to)
+    assert table.trusted.tolist() == inside.tolist()
 
 
 def test_format_version_1_opens():
     s = bs.Spectrum.load(Path(__file__).parents[1] / "saved" / "spectrum_v1.csv")
     assert (s.frequency.tolist(), s.psd.tolist()) == ([10, 20, 30], [0.5, 0.25, -0.125])
     assert s.stderr == pytest.approx([0.1, 0.1, 0.2])
-    assert (s.trusted_up_to, s.settings["source"]) == (20, "simulated, typed in")
+    assert (s.trusted_from, s.trusted_up_to, s.settings["source"]) == (
+        10,
+        20,
+        "simulated, typed in",
+    )
     assert s.log_average(per_decade=1).stderr == pytest.approx(np.hypot(0.2, 0.16) / 3)
 
 
@@ -98,7 +104,7 @@ def test_files_are_neither_overwritten_nor_half_read(spectrum, tmp_path):
     for damaged, cause in (
         (text[:-3], "damaged"),
         (text[: text.rindex("\n", 0, -1) + 1], "damaged"),
-        (text.replace("version 1", "version 2"), "Upgrade"),
+        (text.replace("version 2", "version 3"), "Upgrade"),
         ("a,b\n1,2\n", "not a saved spectrum"),
     ):
         path.write_text(damaged)
@@ -116,3 +122,15 @@ def test_plot_is_solid_only_where_trusted(short_flow):
     assert solid.get_xdata().max() <= s.trusted_up_to < dotted.get_xdata()[1]
     assert ax.get_title() == "simulated"
     plt.close(ax.figure)
+
+
+def test_the_lower_limit_is_plotted_saved_and_kept_by_averages(tmp_path):
+    s = bs.Spectrum(
+        np.arange(1, 7), [np.ones(6), np.full(6, 0.1)], 5, {"method": "typed"}, trusted_from=3
+    )
+    ax = s.plot()
+    assert [line.get_xdata().tolist() for line in ax.get_lines()] == [[3, 4, 5], [1, 2, 3], [5, 6]]
+    plt.close(ax.figure)
+    s.two_sided().save(tmp_path / "s.csv")
+    assert pd.read_csv(tmp_path / "s.csv", comment="#").trusted.tolist() == [0, 0, 1, 1, 1, 0]
+    assert bs.Spectrum.load(tmp_path / "s.csv").log_average().trusted_from == 3

@@ -1,3 +1,4 @@
+import flows
 import numpy as np
 import pytest
 
@@ -23,3 +24,47 @@ def test_despike_removes_the_outliers_and_says_how_many(clean):
 def test_despike_leaves_turbulence_alone(settings):
     bursts = bs.simulate(duration=40, **settings).bursts
     assert len(bs.despike(bursts)) == len(bursts)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("make", "options"),
+    [
+        (flows.rotor, {}),
+        (flows.rotor, {"passing": 60, "sharpness": 4000}),  # too brief for neighbours to tell
+        (flows.rotor, {"depth": -9}),
+        (flows.flapping, {}),
+        (flows.flapping, {"share": 0.02, "visit": 5e-4}),
+    ],
+)
+def test_wakes_and_a_second_state_are_flow(make, options):
+    bursts = make(3, **options).bursts
+    assert len(bs.despike(bursts)) == len(bursts)
+    (finding,) = (f for f in bs.diagnose(bursts).findings if f.topic == "Spikes")
+    assert ("They are flow" in finding.text, finding.concern) == (True, False)
+
+
+@pytest.mark.parametrize(("low", "high"), [(30, 60), (0, 5)])
+def test_false_bursts_among_wakes_are_removed_alone(low, high):
+    case = flows.rotor(3)
+    spoilt = flows.with_false_bursts(case, 3, low=low, high=high).bursts
+    with pytest.warns(UserWarning, match="removed"):
+        mended = bs.despike(spoilt)
+    assert np.array_equal(mended.time, spoilt.time[spoilt.velocity == case.bursts.velocity])
+
+
+def test_where_the_data_cannot_tell_outliers_are_kept_and_that_is_said():
+    rng = np.random.default_rng(0)
+    # No two bursts are close enough to agree about anything.
+    t = np.cumsum(0.05 + rng.exponential(0.05, 3000))
+    bursts = bs.Bursts(t, rng.normal(9, 0.2, 3000) - 4 * (rng.random(3000) < 0.05))
+    with pytest.warns(UserWarning, match="cannot tell"):
+        assert len(bs.despike(bursts)) == 3000
+    with pytest.warns(UserWarning, match="cannot tell"):
+        assert bs.likelihood_spectrum(bursts).settings["spikes_excluded"] == 0
+    assert "! Spikes: Outliers that may be false" in str(bs.diagnose(bursts))
+
+
+def test_the_likelihood_keeps_sharp_fronts_that_are_no_outliers():
+    bursts = flows.flapping(3, share=0.4, visit=0.03).bursts
+    assert bs.likelihood_spectrum(bursts).settings["spikes_excluded"] == 0

@@ -66,8 +66,8 @@ def on_arrivals(
     text = "No sign of it."
     if repeats:
         text = f"Too close to be another particle: {100 * share:.2g} % of the bursts. " + (
-            "Such pairs share their error, which can pass for flow at high frequencies. Check "
-            "the burst detector."
+            "Such pairs share their error, which can pass for flow at high frequencies. The "
+            "likelihood leaves out those that come improbably soon. Check the burst detector."
             if share > MANY_REPEATS
             else "That is too few to matter."
         )
@@ -147,13 +147,13 @@ def on_weights(
 
     count, weight, scatter = heavy_bursts(weighted)
     text = "No few bursts outweigh the rest."
-    if scatter > 0.25:
+    if scatter > 0.5:
         text = (
             f"{count:,} bursts hold {100 * weight:.2g} % of the weight, as stuck particles do. "
             "That makes the moments noisy, and every spectrum but the likelihood's. Leave out "
             "the longest residence times."
         )
-    yield Finding("Weights", scatter > 0.25, text)
+    yield Finding("Weights", scatter > 0.5, text)
 
     speed, *means = by_speed(weighted)
     if len(speed) > 2 and speed[-1] > 1.2 * speed[0]:

@@ -17,7 +17,7 @@ from .._support.choices import Weights
 from .._support.memory import fits_in_memory
 from .._support.stack import GROUPS, ratio, standard_error
 from .._support.threads import thread_count, thread_map
-from .deconvolution import bridge
+from .deconvolution import bridge_slots
 from .grids import DefaultGrid
 
 Algorithm = Literal["quantized", "pairs"]
@@ -33,6 +33,7 @@ class SlotGrid:
     slots: int
     algorithm: Algorithm
     fuzzy: bool
+    bridge: bool = True
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ def slotted_covariance(
     record_length: float | None = None,
     fuzzy: bool = False,
     normalization: Normalization = "global",
+    bridge: bool = True,
     weights: Weights | None = None,
     workers: int | None = None,
 ) -> Covariance:
@@ -63,7 +65,9 @@ def slotted_covariance(
     scatter to speak of; `stderr` is then at least the variance over the root of the pairs.
     """
     weighted = WeightedBursts(bursts, weights, least=LEAST_BURSTS)
-    grid = choose_grid(weighted, slot_width, max_lag, record_length, algorithm, fuzzy, workers)
+    grid = choose_grid(
+        weighted, slot_width, max_lag, record_length, algorithm, fuzzy, bridge, workers
+    )
     slots = estimate_slots(weighted, grid, normalization, workers, count_pairs=True)
     stderr = standard_error(slots.stack)
     few = (slots.pairs < _ENOUGH_PAIRS) & ~slots.bridged | (len(slots.stack) == 2)
@@ -86,6 +90,7 @@ def choose_grid(
     length: float | None,
     algorithm: Algorithm,
     fuzzy: bool,
+    bridge: bool,
     workers: int | None,
 ) -> SlotGrid:
     one_of("algorithm", algorithm, Algorithm)
@@ -122,7 +127,12 @@ def choose_grid(
         "Raise slot_width, or lower max_lag and record_length.",
     )
     return SlotGrid(
-        cut(weighted, length), width, round(max_lag / width) + 1, algorithm, bool(fuzzy)
+        cut(weighted, length),
+        width,
+        round(max_lag / width) + 1,
+        algorithm,
+        bool(fuzzy),
+        bool(bridge),
     )
 
 
@@ -158,19 +168,20 @@ def estimate_slots(
 
     thread_map(add_group, range(len(groups)), workers)
     variances = ratio(variance[:, :1], variance[:, 1:])
+    weight = sums[:, 1].sum(axis=0)
+    empty = weight < 1e-11 * weight.max()  # but for the FFT's rounding
+    sums[..., empty], weight[empty] = 0.0, 0.0
     stack = ratio(sums[:, 0], sums[:, 1])
     if local:
         first, second = (ratio(sums[:, row], sums[:, 1]) for row in (2, 3))
         stack = _normalize_locally(stack, first, second, variances)
-    weight = sums[:, 1].sum(axis=0)
-    weight[weight < 1e-11 * weight.max()] = 0.0  # the FFT's rounding
     weight[0] *= 2  # slot zero also takes the negative lags
     lag = np.arange(grid.slots) * grid.width
     last = min(weighted.span - records.start[-1], records.length)
     overlap = (len(records) - 1) * (records.length - lag) + np.maximum(last - lag, 0)
     ideal = overlap * weight.sum() / overlap.sum()
     fill = np.divide(weight, ideal, out=np.zeros_like(weight), where=ideal > 1e-9 * ideal[0])
-    bridged, bias = bridge(stack, fill, variances)
+    bridged, bias = bridge_slots(stack, fill, variances, weighted, grid.width, grid.bridge)
     settings = weighted.settings(
         "slotted",
         algorithm=grid.algorithm,
@@ -180,10 +191,11 @@ def estimate_slots(
         records=len(records),
         fuzzy=grid.fuzzy,
         normalization=normalization,
+        bridge=grid.bridge,
         bridged_slots=int(bridged.sum()),
     )
     pairs = sums[:, -1].sum(axis=0) if count_pairs else np.empty(0)
-    return SlotEstimate(stack, weight, pairs, bridged, bias * grid.width, settings)
+    return SlotEstimate(stack, weight, pairs, bridged, bias, settings)
 
 
 def _normalize_locally(product: Floats, first: Floats, second: Floats, variance: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Deconvolution: dividing the measured covariance by that of the sampling function (Eq. 43).
 
 `deconvolve` does so for the direct estimator; the slotted one divides by itself (Eq. 45). Inside a
-dead time the division is 0/0, and both leave those lags to `bridge`.
+dead time the division is 0/0, and both leave those lags to `bridge_slots`.
 """
 
 import math
@@ -24,6 +24,7 @@ Division = Literal["pooled", "wiener", "constant"]
 _THIN = 0.1
 _DEAD = 0.75  # an emptier first slot means that the slots resolve a dead time,
 _RECOVERED = 0.98  # which still favours short, fast bursts until the fill is back to this.
+_SAMPLE = 100_000  # bursts
 _SELECTION = 0.3  # the most that this favouring changes the covariance, as a share of the variance
 
 
@@ -33,6 +34,7 @@ def deconvolve(
     transform: PowerTransform,
     division: Division,
     epsilon: float,
+    bridged: bool,
     workers: int | None,
 ) -> tuple[Floats, float, int]:
     """The spectrum's stack, a bound on its bias, and the number of bridged slots.
@@ -67,19 +69,69 @@ def deconvolve(
 
     thread_map(add_group, range(len(groups)), workers)
     stack, pairs = ratio(sums[:, 0], sums[:, 1]), sampling.sum(axis=0)
-    thin, bias = bridge(stack, pairs / pairs.mean(), ratio(variance[:, :1], variance[:, 1:]))
-    slot = records.length / (2 * transform.count)
+    slot, variances = (
+        records.length / (2 * transform.count),
+        ratio(variance[:, :1], variance[:, 1:]),
+    )
+    thin, bias = bridge_slots(stack, pairs / pairs.mean(), variances, weighted, slot, bridged)
     stack = cosine_transform(stack, workers)
     stack *= 2 * slot
-    return stack, bias * slot, int(thin.sum())
+    return stack, bias, int(thin.sum())
 
 
-def bridge(stack: Floats, fill: Floats, variance: Floats) -> tuple[NDArray[np.bool_], float]:
-    """Replace thin slots of a covariance stack in place, by interpolation in τ².
+def bridge_slots(
+    stack: Floats,
+    fill: Floats,
+    variance: Floats,
+    weighted: WeightedBursts,
+    width: float,
+    enabled: bool,
+) -> tuple[NDArray[np.bool_], float]:
+    """Replace the thin slots of a covariance stack in place, if `enabled`.
 
-    Returns those slots, and a bound on the flat error that missing short lags can leave in the
-    spectrum, as a density per second of slot width.
+    Returns the slots replaced, and a bound on the flat error that missing short lags leave in the
+    spectrum. The slots are `width` seconds wide.
     """
+    mended = stack if enabled else stack[:1].copy()
+    thin, unresolved = _interpolate(mended, fill, variance[: len(mended)])
+    selected = _selection(weighted, width, len(fill))[None]
+    _interpolate(selected, fill, np.zeros((1, 1)))
+    error = selected[0] + stack[0] - mended[0]
+    return thin & enabled, width * math.hypot(unresolved, 4 * error.sum() - 2 * error[0])
+
+
+def _selection(weighted: WeightedBursts, width: float, slots: int) -> Floats:
+    """How a dead time that follows the velocity shifts the covariance in each slot.
+
+    Division makes up for how many pairs were lost, but not for which. A slow particle blinds the
+    probe for longer, so short lags lack the slow flow, and with it a part of the variance.
+    """
+    shift, part = np.zeros(slots), weighted.first(_SAMPLE)
+    if part.bursts.residence_time is None:
+        return shift
+    slack = np.quantile(np.diff(part.bursts.time) - part.residence[:-1], 0.002)
+    if slack < -part.tick - 0.5 * np.median(part.residence):  # bursts may overlap
+        return shift
+    order = np.argsort(part.residence)
+    _, u, weight, _ = (x[order] for x in part.piece(0, part.size))
+    dead = np.minimum(part.residence[order], 30 * part.residence.mean()) + max(slack, 0.0)
+    edges = np.maximum(np.arange(min(slots, int(dead[-1] / width) + 2) + 1) - 0.5, 0) * width
+    below = np.searchsorted(dead, edges)
+
+    def lost(values: Floats) -> Floats:
+        """Σ value × the time of each slot that its burst is dead for."""
+        total, ended = (np.append(0, np.cumsum(x)) for x in (values, values * dead))
+        return np.diff(ended[below] + (total[-1] - total[below]) * edges)
+
+    whole = np.diff(edges) * weight.sum()
+    shift[: len(whole)] = -lost(weight * (u * u - part.variance)) / np.maximum(
+        whole - lost(weight), _THIN * whole
+    )
+    return shift
+
+
+def _interpolate(stack: Floats, fill: Floats, variance: Floats) -> tuple[NDArray[np.bool_], float]:
+    """Fill thin slots by interpolation in τ². Returns them, and the covariance that they hide."""
     thin = fill < _THIN
     if fill[0] < _DEAD:
         end = max(int(np.argmax(fill >= _RECOVERED)), 1)

@@ -27,6 +27,7 @@ def direct_spectrum(
     correction: Correction = "deconvolution",
     division: Division = "pooled",
     regularization: float = 0.1,
+    bridge: bool = True,
     weights: Literal["residence", "none"] | None = None,
     workers: int | None = None,
 ) -> Spectrum:
@@ -49,6 +50,9 @@ def direct_spectrum(
         The gain that ε costs is restored.
     regularization : float
         That ε.
+    bridge : bool
+        Whether deconvolution takes lags that a dead time has emptied from their neighbours. The
+        paper does not.
     weights : {"residence", "none"}, optional
         By default, the residence times where they are known.
     workers : int, optional
@@ -83,10 +87,10 @@ def direct_spectrum(
     )
     if deconvolved:
         stack, bias, bridged = deconvolve(
-            weighted, records, transform, division, regularization, workers
+            weighted, records, transform, division, regularization, bool(bridge), workers
         )
         offset = 2 * weighted.variance / weighted.rate
-        settings |= {"division": division, "bridged_slots": bridged}
+        settings |= {"division": division, "bridge": bool(bridge), "bridged_slots": bridged}
         if division != "pooled":
             settings["regularization"] = regularization
     else:

@@ -64,4 +64,6 @@ def sample_and_hold_spectrum(
     age = max(np.mean(intervals**2) * weighted.rate / 2, 0.5 / weighted.rate)
     steps = np.mean(np.diff(velocity[:250_000]) ** 2) * age
     ceiling = min(0.4 / (2 * np.pi * age), 0.3 * f_max)
-    return assess(weighted, frequency, stack, settings, bias=2 * steps, ceiling=ceiling)
+    bias = np.full(count, 2 * steps)
+    bias[0] += stack[0, 0]  # the window spreads all that is slower into the first frequency
+    return assess(weighted, frequency, stack, settings, bias=bias, ceiling=ceiling)

@@ -26,6 +26,7 @@ def slotted_spectrum(
     normalization: Normalization = "global",
     window: LagWindow = "boxcar",
     kappa: float = 5.0,
+    bridge: bool = True,
     weights: Weights | None = None,
     workers: int | None = None,
 ) -> Spectrum:
@@ -55,6 +56,9 @@ def slotted_spectrum(
         `kappa` / f for each frequency f, and gives 24 frequencies a decade.
     kappa : float
         Periods in the variable window. More resolve peaks better, and fewer give less noise.
+    bridge : bool
+        Whether slots that a dead time has emptied or thinned are taken from their neighbours.
+        If not, as in the paper, an empty slot is zero.
     weights : {"residence", "interarrival", "none"}, optional
         By default, the residence times where they are known, and none otherwise. "interarrival"
         weights a pair by the interval before its first burst times that after its second.
@@ -71,7 +75,9 @@ def slotted_spectrum(
     one_of("window", window, LagWindow)
     kappa = positive("kappa", kappa)
     weighted = WeightedBursts(bursts, weights, least=LEAST_BURSTS)
-    grid = choose_grid(weighted, slot_width, max_lag, record_length, algorithm, fuzzy, workers)
+    grid = choose_grid(
+        weighted, slot_width, max_lag, record_length, algorithm, fuzzy, bridge, workers
+    )
     slots = estimate_slots(weighted, grid, normalization, workers, count_pairs=False)
     frequency, stack = _transform(slots.stack, grid, window, kappa, workers)
     settings = slots.settings | {"window": window}

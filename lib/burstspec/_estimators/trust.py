@@ -45,7 +45,7 @@ def assess(
     shared = [rounding_bias(weighted, centre, bands[0]), sweeping_bias(weighted, centre, bands[0])]
     systematic = np.linalg.norm([*own, *shared], axis=0)
     error = np.hypot(standard_error(bands), systematic)
-    level = _unlucky(bands[0], error)
+    level = bands[0]
     relative, biased = (
         np.divide(x, level, out=np.full_like(x, np.inf), where=level > 0)
         for x in (error, systematic)
@@ -65,7 +65,10 @@ def assess(
         first, excused = run.start, unbiased & (relative <= np.maximum(4 * ideal, _LOOSEST))
         while first and excused[first - 1]:
             first -= 1
-        start, end = max(lower[first], bottom), min(upper[run[-1]], top)
+        last, sober = run[-1], _less_luck(level, error)
+        while last > run.start and error[last] > allowed[last] * sober[last]:
+            last -= 1
+        start, end = max(lower[first], bottom), min(upper[last], top)
     if start >= end:
         start = end = 0.0
     settings = settings | variance_shares(
@@ -74,7 +77,7 @@ def assess(
     return Spectrum(frequency, stack, end, settings, trusted_from=start)
 
 
-def _unlucky(psd: Floats, error: Floats) -> Floats:
+def _less_luck(psd: Floats, error: Floats) -> Floats:
     """Each band's level, less what it may owe to luck: a band that came out high looks precise.
 
     That is its excess over the trend of the two bands before it, up to two errors.

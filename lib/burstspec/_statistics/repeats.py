@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._support.checks import Integers
 from .weights import WeightedBursts
 
 MANY_REPEATS = 0.005  # of the bursts
@@ -9,7 +10,7 @@ _SAMPLE = 500_000  # bursts
 
 
 def repeats(weighted: WeightedBursts) -> tuple[float, float]:
-    """The share of bursts that repeat the one before, and the interval in s within which they come.
+    """The share of bursts that repeat the one before, and an interval that they are within.
 
     They are the excess of very short intervals, counted from a burst's arrival and from its end.
     """
@@ -18,13 +19,25 @@ def repeats(weighted: WeightedBursts) -> tuple[float, float]:
     clocks = [(intervals, 0.0)]
     if bursts.residence_time is not None:
         slack = intervals - bursts.residence_time[:-1]
-        clocks.append((slack[slack >= 0], float(np.quantile(bursts.residence_time, 0.9))))
+        clocks.append((slack[slack >= 0], float(np.quantile(bursts.residence_time, 0.99))))
     found = [(0.0, 0.0)]
     for waits, before in clocks:
         start = waits.min(initial=intervals.max())  # the end of any dead time
         for short in np.array([0.002, 0.005, 0.01, 0.02, 0.05, 0.1]) / weighted.rate:
-            first, later = np.histogram(waits, start + short * np.array([0, 1, 3]))[0]
-            usual = later / 2 * np.exp(1.5 * short * weighted.rate)
+            first, later, last = np.histogram(waits, start + short * np.array([0, 1, 3, 5]))[0]
+            # Carried back along its own slope, which is steep where the bursts cluster.
+            usual = later / 2 * np.clip(later / max(last, 1), 1, 2) ** 0.75
             if short > 3 * weighted.tick and first > 1.3 * usual + 5 * np.sqrt(usual + 1):
-                found.append((float(first - usual) / len(bursts), float(before + start + short)))
-    return max(found)
+                found.append(
+                    (float(first - usual) / len(bursts), float(before + start + 2 * short))
+                )
+    most = max(found)[0]
+    return most, min(within for share, within in found if share >= 0.8 * most)
+
+
+def suspected_repeats(weighted: WeightedBursts) -> Integers:
+    """Indices of all bursts that come as soon as the repeats do; none if those are few."""
+    share, within = repeats(weighted)
+    if share <= MANY_REPEATS:
+        return np.empty(0, np.int64)
+    return 1 + np.flatnonzero(np.diff(weighted.bursts.time) < within)

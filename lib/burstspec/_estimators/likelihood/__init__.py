@@ -21,11 +21,13 @@ this order:
 
 import warnings
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from ..._bursts import Bursts
-from ..._spectrum.result import Spectrum
+from ..._spectrum.result import Spectrum, annotated
+from ..._statistics.repeats import suspected_repeats
 from ..._statistics.spikes import find_outliers
 from ..._statistics.weights import WeightedBursts
 from ..._support.checks import one_of, whole
@@ -49,10 +51,10 @@ def likelihood_spectrum(
     """The spectrum and white noise that make the bursts most likely.
 
     It reaches further than any other estimator here, and assumes only that log S is smooth in
-    log f, except at peaks, which it finds. The cost is linear in the number of bursts. Each value
-    is the mean over its own narrow band, of which there are 24 or more a decade. `settings` has
-    the ``noise_variance``, its ``noise_variance_stderr``, the number of ``spikes_excluded``, and
-    whether the fit ``converged``.
+    log f, except at peaks and lines, which it finds. The cost is linear in the number of bursts.
+    Each value is the mean over its own narrow band, of which there are 24 or more a decade.
+    `settings` has the ``noise_variance``, its ``noise_variance_stderr``, the number of
+    ``spikes_excluded``, and whether the fit ``converged``.
 
     Parameters
     ----------
@@ -87,6 +89,9 @@ def likelihood_spectrum(
         weighted = weighted.without(outliers.false)
         # A flow with sharp events of its own would have them taken for false bursts.
         exclude = not (outliers.flow.size or outliers.doubtful.size)
+    # Both counts of a burst that was counted twice have the same noise, which the model has not.
+    repeated = np.setdiff1d(suspected_repeats(weighted), weighted.excluded)
+    weighted = weighted.without(repeated)
     defaults = DefaultGrid(weighted, workers)
     defaults.check_weights()
     shown = {"disable": progress is not None and not progress, "delay": 0 if progress else 2}
@@ -99,13 +104,21 @@ def likelihood_spectrum(
             f_min,
             f_max,
         )
-    if count := spectrum.settings["spikes_excluded"]:
+    count = spectrum.settings["spikes_excluded"] - len(repeated)
+    spectrum = annotated(spectrum, spikes_excluded=count, repeats_excluded=len(repeated))
+    if count:
         rest = spectrum.settings
         warnings.warn(
             f"The likelihood left out {count} of {weighted.size} bursts as spikes. The rest have a "
             f"mean of {rest['mean_without_spikes']:.5g} m/s and an rms of "
             f"{rest['rms_without_spikes']:.5g} m/s. To use them all, give spikes='keep' or "
             "--spikes keep.",
+            stacklevel=2,
+        )
+    if repeated.size:
+        warnings.warn(
+            "Some bursts seem to be counted twice, so the likelihood left out the "
+            f"{len(repeated)} that come soonest after another. Check the burst detector.",
             stacklevel=2,
         )
     if not spectrum.settings["converged"]:

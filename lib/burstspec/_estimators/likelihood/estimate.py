@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._spectrum.bands import log_frequencies
-from ..._spectrum.result import Spectrum
+from ..._spectrum.result import Spectrum, annotated
 from ..._statistics.records import cut
 from ..._statistics.smooth_weights import SmoothlyWeighted
 from ..._statistics.spikes import lone_among
@@ -48,7 +48,8 @@ def estimate(
     weighted = SmoothlyWeighted(weighted)
     records = cut(weighted, min(1 / low, weighted.duration / 8))
     lines = find_lines(weighted, shape.f_max, workers)
-    grid = LagGrid(weighted, shape.f_min, shape.f_max, SIZE / Thinning(weighted).share, lines)
+    thinning = Thinning(weighted)
+    grid = LagGrid(weighted, shape.f_min, shape.f_max, SIZE / thinning.share, lines)
 
     parameters = _first_guess(weighted, shape, lines, workers)
     whittle = WhittleTerm(weighted, records, lines, workers)
@@ -65,7 +66,8 @@ def estimate(
         spikes = (
             lone_among(weighted.bursts, point.fast.spikes) if exclude else point.fast.spikes[:0]
         )
-        details = fit.missing_details(point)[: _MOST_DETAILS - len(shape.details)]
+        wanted = fit.missing_details(point) + shape.knees(point.parameters, weighted.rate / 2)
+        details = list(dict.fromkeys(wanted))[: _MOST_DETAILS - len(shape.details)]
         if not (remaining and (spikes.size or details)):
             break
         if spikes.size:
@@ -75,7 +77,12 @@ def estimate(
             blocks = BlockTerm(weighted, records, grid, 1.0, workers)
         shape = shape.with_details(details)
         parameters = np.pad(point.parameters, (0, len(details)))
-    return _result(weighted, fit, point, band, converged, grid, lines)
+    return annotated(
+        _result(weighted, fit, point, band, converged, grid, lines),
+        lines=len(lines.centre),
+        thinnings=thinning.count,
+        thinning_keeps=thinning.share,
+    )
 
 
 def _first_guess(
@@ -122,7 +129,8 @@ def _result(
         variance * np.exp(point.parameters[0]) * np.concatenate([[1.0], errors[:, 0], prior[:, 0]])
     )
     # What was taken for noise may be flow that decorrelates before the shortest lags.
-    shortest = np.quantile(np.diff(weighted.bursts.time[:_SAMPLE]), 0.001)
+    time, _, weight, _ = weighted.piece(0, min(weighted.size, _SAMPLE))
+    shortest = np.quantile(np.diff(time[weight > 0]), 0.001)
     stack = np.vstack([power.sum(axis=1), errors @ slopes])
     edges = np.append(frequency, frequency[-1] * 10 ** (1 / per_decade)) / 10 ** (0.5 / per_decade)
     on_lines = variance * lines.in_bands(edges)

@@ -14,6 +14,7 @@ PER_DECADE = 6
 # The prior's standard deviations. They are wide: they only act where the data say nothing.
 _BEND = 2.0  # second difference of log S between neighbouring knots
 _DETAIL = 2.0  # height of an added narrow spline
+_TOP = 0.4  # the least fall of log S from knot to knot at the top, about that of 1/f
 _INVISIBLE = 1e-4  # of the noise, spread up to `f_max`: the level that S should not fall below
 
 Spline = tuple[int, int]  # (n, k): n knots a decade, centred on 10**(k/n) Hz
@@ -39,6 +40,19 @@ class Shape:
     def with_details(self, splines: list[Spline]) -> "Shape":
         return replace(self, details=tuple(dict.fromkeys([*self.details, *splines])))
 
+    def knees(self, parameters: Floats, above: float) -> list[Spline]:
+        """Finer splines for where the bend of S changes abruptly, `above` that frequency.
+
+        The base splines round off a knee, such as a filter's. Blocks blur it too much for their
+        score to ask for more, but the freedom belongs in the errors.
+        """
+        knots, heights = np.array([k for _, k in self.base]), parameters[1 : 1 + len(self.base)]
+        frequency = 10 ** (knots / PER_DECADE)
+        seen = (frequency > above) & (heights + np.log(frequency) > parameters[0])
+        abrupt = knots[1:-2][(np.abs(np.diff(heights, 3)) > _BEND * 0.75) & seen[1:-2] & seen[2:-1]]
+        finer = [(2 * PER_DECADE, int(2 * k + step)) for k in abrupt for step in (-1, 1, 3)]
+        return [spline for spline in finer if spline not in self.details]
+
     def design(self, frequency: Floats) -> Floats:
         """The matrix from parameters to log S, which is flat below `f_min`."""
         columns = evaluate([*self.base, *self.details], np.maximum(frequency, self.f_min))
@@ -48,11 +62,15 @@ class Shape:
         """Values r such that |r|²/2 is minus the log of the prior, and their derivatives."""
         base, details = self._rows[1 : 1 + len(self.base)], self._rows[1 + len(self.base) :]
         smooth = np.vstack([np.diff(base, 2, axis=0) / _BEND, details / _DETAIL])
-        # A slope would otherwise run on for ever once it has sunk into the noise.
-        over_noise = base - self._rows[0]
-        depth = over_noise @ parameters - np.log(_INVISIBLE / self.f_max)
-        sunk = depth < 0
-        return np.append(smooth @ parameters, depth[sunk]), np.vstack([smooth, over_noise[sunk]])
+        # Two limits act only when they are passed. A slope must not run on for ever once it has
+        # sunk into the noise, and the top of S must fall, or it could pass for the noise.
+        limits = np.vstack([self._rows[0] - base, np.diff(base[-6:], axis=0) / _TOP])
+        passed = limits @ parameters + np.repeat(
+            [np.log(_INVISIBLE / self.f_max), 1], [len(base), 5]
+        )
+        return np.append(smooth @ parameters, passed[passed > 0]), np.vstack(
+            [smooth, limits[passed > 0]]
+        )
 
     @cached_property
     def _rows(self) -> Floats:

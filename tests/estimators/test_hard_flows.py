@@ -1,0 +1,98 @@
+"""What is trusted is right, on every kind of record in `flows`."""
+
+import flows
+import numpy as np
+import pytest
+
+import burstspec as bs
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+SEED = 10  # the table in the docs uses others
+SMOOTH = [flows.ESTIMATORS["likelihood"], bs.increment_spectrum]
+QUICK = ("flapping layer", "pulsed seeding", "velocities in coarse steps", "stuck particles")
+
+
+@pytest.mark.parametrize(
+    "kind", [pytest.param(k, marks=() if k in QUICK else pytest.mark.slow) for k in flows.KINDS]
+)
+def test_trusted_bands_are_right_and_reach_far(kind, request):
+    if "measured" in kind:
+        request.getfixturevalue("real_data")
+    make, least = flows.KINDS[kind]
+    case = make(SEED)
+    spectra = {name: estimate(case.bursts) for name, estimate in flows.ESTIMATORS.items()}
+    for name, spectrum in spectra.items():
+        error, stderr = case.errors(spectrum)
+        # Four errors, as the suite judges some six hundred bands.
+        assert (np.abs(error) < np.maximum(0.25, 4 * stderr)).all(), name
+    assert spectra["likelihood"].trusted_up_to >= least
+    assert spectra["likelihood"].trusted_from < (1000 if "pulsed" in kind else 46)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("component", ["U", "W"])
+def test_without_weights_frozen_flow_reads_high_and_is_not_trusted_there(component):
+    case = flows.frozen(SEED, component=component)
+    plain, thinned = (bs.likelihood_spectrum(case.bursts, weights=w) for w in ("none", None))
+    truth = np.interp(4000, case.frequency, case.psd)
+    assert np.interp(4000, plain.frequency, plain.psd) > 1.25 * truth
+    assert thinned.settings["thinnings"] > 1
+    assert abs(case.errors(thinned)[0][-4:].mean()) < 0.1
+    assert plain.trusted_up_to < 4000 or component == "W"
+
+
+def test_unseen_lags_limit_the_range_from_below(estimator, clean):
+    gated = clean[clean.time % 0.1 < 0.02]
+    assert estimator(clean).trusted_from < 15
+    s = estimator(gated)
+    # Two periods or more, at a lag that is found to a twelfth of a decade.
+    assert s.trusted_from >= 2 / 0.02 / 1.22 or not s.trusted_up_to
+
+
+@pytest.mark.parametrize("frequency", [130.3, 2900.0])
+def test_a_tone_is_one_line_with_the_turbulence_intact_beside_it(frequency):
+    case = flows.tone(SEED, frequency)
+    s = bs.likelihood_spectrum(case.bursts, max_iterations=15)
+    ratio = s.frequency / frequency
+    assert (s.settings["lines"], s.settings["converged"]) == (1, True)
+    assert s.frequency[s.psd.argmax()] == pytest.approx(frequency, rel=0.013)
+    power = np.sum((s.psd * np.gradient(s.frequency))[np.abs(ratio - 1) < 0.03])
+    assert power == pytest.approx(0.5, rel=0.1)  # scatters by 3 % at 12,000 bursts
+    beside = (np.abs(ratio - 1) > 0.1) & (np.abs(ratio - 1) < 0.25)
+    truth = np.interp(s.frequency[beside], case.frequency, case.psd)
+    assert np.mean(s.psd[beside] / truth) == pytest.approx(1, abs=0.4)
+
+
+def test_bursts_counted_twice_are_announced_and_do_not_pass_for_flow():
+    case = flows.counted_twice(SEED, share=0.2, noise=0.2)
+    with pytest.warns(UserWarning, match="counted twice"):
+        s = bs.likelihood_spectrum(case.bursts)
+    assert s.settings["noise_variance"] == pytest.approx(0.04, rel=0.15)
+    assert np.abs(case.errors(s)[0]).max() < 0.3
+
+
+def test_where_there_is_only_noise_the_fit_stays_in_sight():
+    rng = np.random.default_rng(SEED)
+    for _ in range(3):
+        t = np.cumsum(rng.exponential(5e-4, 2000))
+        s = bs.likelihood_spectrum(bs.Bursts(t, rng.normal(size=2000) + np.sin(80 * t)))
+        assert s.psd.min() > 1e-7 / s.settings["f_max"]
+
+
+@pytest.mark.parametrize("estimate", flows.ESTIMATORS.values(), ids=flows.ESTIMATORS)
+def test_shares_of_the_variance(estimate):
+    def shape(f):
+        return bs.theory.von_karman(f) / 1.39 + bs.theory.line(f, centre=0, width=1) / 2
+
+    flow = bs.simulate(duration=16, rate=3000, rms=1, spectrum=shape, noise=0.3, bandwidth=8e3)
+    s = estimate(flow.bursts, **({"f_min": 10} if estimate in SMOOTH else {"record_length": 0.1}))
+    f, dense = np.fft.rfftfreq(320_000, 5e-5), flow.true_velocity(np.arange(320_000) * 5e-5)
+    power = 2 * np.abs(np.fft.rfft(dense - dense.mean()) / len(dense)) ** 2 / (dense.var() + 0.09)
+    step = s.frequency[1] - s.frequency[0]
+    below = power[f < s.trusted_from - step / 2].sum()
+    within = power[f <= s.trusted_up_to].sum() - below
+    assert s.settings["share_below"] == pytest.approx(below, abs=0.05)
+    assert s.settings["share_within"] == pytest.approx(within, abs=0.05)
+    if estimate in SMOOTH:
+        assert s.settings["share_noise"] == pytest.approx(0.09 / (dense.var() + 0.09), rel=0.15)
