@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from . import theory
     from ._bursts import Bursts
     from ._campaign.batch import process_files
+    from ._channels import Channels
     from ._diagnosis.result import diagnose
     from ._estimators.autocovariance import slotted_covariance
     from ._estimators.direct import direct_spectrum
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from ._estimators.likelihood.bound import cramer_rao_bound
     from ._estimators.noise_function import noise_function
     from ._estimators.slotted import slotted_spectrum
-    from ._read import read
+    from ._read import read, read_channels
     from ._simulator.simulation import simulate
     from ._spectrum import Spectrum
     from ._spectrum.covariance import Covariance
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
 
 # Names load on first use, so that `burstspec --help` imports neither NumPy nor numba.
 _HOMES = {
+    "read_channels": "_read",
+    "Channels": "_channels",
     "Bursts": "_bursts",
     "Covariance": "_spectrum.covariance",
     "Spectrum": "_spectrum",
@@ -54,6 +57,7 @@ _HOMES = {
 
 __all__ = [
     "Bursts",
+    "Channels",
     "Covariance",
     "Spectrum",
     "__version__",
@@ -68,6 +72,7 @@ __all__ = [
     "noise_function",
     "process_files",
     "read",
+    "read_channels",
     "sample_and_hold_spectrum",
     "simulate",
     "slotted_covariance",

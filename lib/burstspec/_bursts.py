@@ -1,16 +1,21 @@
 """The validated record that every estimator takes."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._support.checks import Floats, frozen
+from ._support.table import Shown, Table, optional
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Bursts:
+class Bursts(Shown):
     """One velocity component at the arrival times of its bursts. Immutable.
 
     Parameters
@@ -24,6 +29,8 @@ class Bursts:
         Residence (transit) times in s. They weight the bursts against velocity bias.
     source : str, optional
         Where the data came from, such as a file name. Spectra record it and plots show it.
+    channel : str, optional
+        The name of the component, such as "U".
 
     Examples
     --------
@@ -36,6 +43,7 @@ class Bursts:
     velocity: Floats
     residence_time: Floats | None
     source: str
+    channel: str = ""  # a default, for pickles that have none
 
     def __init__(
         self,
@@ -44,13 +52,93 @@ class Bursts:
         residence_time: ArrayLike | None = None,
         *,
         source: str = "",
+        channel: str = "",
     ) -> None:
         given = {"time": time, "velocity": velocity}
         if residence_time is not None:
             given["residence_time"] = residence_time
         columns = {name: _column(name, values) for name, values in given.items()}
         _check_together(columns)
-        self.__dict__.update({"residence_time": None, "source": str(source)} | columns)
+        self.__dict__.update(
+            {"residence_time": None, "source": str(source), "channel": str(channel)} | columns
+        )
+
+    @property
+    def duration(self) -> float:
+        """From the first burst to the last, in s."""
+        return float(self.time[-1] - self.time[0])
+
+    @cached_property
+    def rate(self) -> float:
+        """Bursts a second, leaving out pauses of more than about 800 intervals."""
+        if self.duration == 0:
+            raise ValueError("All bursts have the same time. Check the time column and its unit.")
+        strides = np.diff(self.time[::16], append=self.time[-1])
+        paused = 0.0
+        if strides.any():
+            typical = np.median(strides[strides > 0][: max(len(strides) - 1, 1)])
+            paused = float(np.sum(strides[strides > 50 * typical] - typical))
+        return (len(self) - 1) / (self.duration - paused)
+
+    def between(self, start: float | None = None, stop: float | None = None) -> "Bursts":
+        """Those from `start` up to `stop`, in s on their own clock; either may be left out."""
+        limits = [-np.inf if start is None else start, np.inf if stop is None else stop]
+        first, last = np.searchsorted(self.time, limits)
+        if last - first < 2:
+            raise ValueError(
+                f"Under two bursts lie between start={start} and stop={stop}. The record runs "
+                f"from {self.time[0]:.6g} to {self.time[-1]:.6g} s: choose a range within that."
+            )
+        return self[first:last]
+
+    def plot(self, ax: "Axes | None" = None, **line: Any) -> "Axes":
+        """Velocity against time; of a long record, an even share of the bursts.
+
+        Keywords go to `matplotlib.axes.Axes.plot`.
+        """
+        from ._support.style import given_or_new, literal
+
+        ax, step = given_or_new(ax), len(self) // 20_000 + 1
+        label = literal(self.channel or "bursts") + f", one burst in {step}" * (step > 1)
+        line.setdefault("markersize", 2)
+        line.setdefault("label", label)
+        ax.plot(
+            self.time[::step],
+            self.velocity[::step],
+            ".",
+            **line,
+        )
+        ax.set(xlabel="Time (s)", ylabel="Velocity (m/s)", title=literal(self.source))
+        ax.legend(loc="upper right", markerscale=4)
+        return ax
+
+    def table(self) -> Table:
+        """What the record holds, with units."""
+        residence = self.residence_time
+        return Table(
+            [", ".join(filter(None, ["Bursts", self.channel, self.source])), "value", "unit"],
+            [
+                ["count", len(self), ""],
+                ["duration", self.duration, "s"],
+                ["data rate", self.rate if self.duration else None, "1/s"],
+                ["lowest velocity", float(self.velocity.min()), "m/s"],
+                ["highest velocity", float(self.velocity.max()), "m/s"],
+                [
+                    "mean residence time",
+                    None if residence is None else 1e6 * residence.mean(),
+                    "µs",
+                ],
+            ],
+        )
+
+    def to_data_frame(self) -> Any:
+        """As a `pandas.DataFrame`, a row for each burst."""
+        columns = {
+            "time_s": self.time,
+            "velocity_m_s": self.velocity,
+            "residence_time_s": self.residence_time,
+        }
+        return optional("pandas").DataFrame({k: v for k, v in columns.items() if v is not None})
 
     def __len__(self) -> int:
         return len(self.time)
@@ -60,7 +148,13 @@ class Bursts:
         if isinstance(index, int | np.integer):
             raise TypeError("Index Bursts by a slice or a mask; for one value, index an attribute.")
         residence = None if self.residence_time is None else self.residence_time[index]
-        return Bursts(self.time[index], self.velocity[index], residence, source=self.source)
+        return Bursts(
+            self.time[index],
+            self.velocity[index],
+            residence,
+            source=self.source,
+            channel=self.channel,
+        )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Pickling and copying make arrays writable again.
@@ -70,8 +164,7 @@ class Bursts:
     def __repr__(self) -> str:
         known = "without" if self.residence_time is None else "with"
         origin = f", {self.source}" if self.source else ""
-        span = self.time[-1] - self.time[0]
-        return f"<Bursts: {len(self):,} in {span:.4g} s, {known} residence times{origin}>"
+        return f"<Bursts: {len(self):,} in {self.duration:.4g} s, {known} residence times{origin}>"
 
 
 def _column(name: str, values: Any) -> Floats:

@@ -134,3 +134,39 @@ def test_the_lower_limit_is_plotted_saved_and_kept_by_averages(tmp_path):
     s.two_sided().save(tmp_path / "s.csv")
     assert pd.read_csv(tmp_path / "s.csv", comment="#").trusted.tolist() == [0, 0, 1, 1, 1, 0]
     assert bs.Spectrum.load(tmp_path / "s.csv").log_average().trusted_from == 3
+
+
+def test_forms_and_guides():
+    def shape(f):
+        return (1 + 70.8 * (f * 0.004) ** 2) ** (-5 / 6)
+
+    s = bs.increment_spectrum(bs.simulate(duration=30, spectrum=shape).bursts)
+    f, psd, rms, mean = s.frequency[3], s.psd[3], s.settings["rms"], s.settings["mean"]
+    for options, point in (
+        ({"form": "premultiplied"}, (f, f * psd)),
+        ({"form": "compensated"}, (f, f ** (5 / 3) * psd)),
+        ({"form": "dimensionless", "length": 0.1}, (f * 0.1 / mean, f * psd / rms**2)),
+    ):
+        assert s.plot(**options).get_lines()[0].get_xydata()[3] == pytest.approx(point)
+    ax = s.plot(form="dimensionless", guides=["-5/3", "von Karman"])
+    assert ax.get_lines()[0].get_xdata()[3] == pytest.approx(f * 0.004, rel=0.1)
+    slope, curve = (line.get_xydata() for line in ax.get_lines()[-2:])
+    assert np.divide(*np.diff(np.log(slope), axis=0)[0]) == pytest.approx(-3 / 2)
+    assert curve[:, 1] == pytest.approx(4 * curve[:, 0] * shape(curve[:, 0] / 0.004))
+    with pytest.raises(ValueError, match="choose 'density'"):
+        s.plot(form="log")
+    plt.close("all")
+
+
+def test_overlaid_spectra_get_labels_that_tell_them_apart(short_flow):
+    b = short_flow.bursts
+    ax = bs.direct_spectrum(b).plot()
+    assert ax.get_legend_handles_labels()[1] == ["direct"]
+    bs.direct_spectrum(b, correction="none").plot(ax)
+    assert ax.get_legend_handles_labels()[1] == [
+        f"direct, correction {c}" for c in ("deconvolution", "none")
+    ]
+    bs.increment_spectrum(bs.Bursts(b.time, b.velocity, source="other.txt")).plot(ax)
+    assert ax.get_legend_handles_labels()[1][2].startswith("increment, other.txt")
+    assert ax.get_title() == ""
+    plt.close(ax.figure)

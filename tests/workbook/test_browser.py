@@ -7,13 +7,17 @@ import shutil
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
-NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "05_spectral_lines.ipynb"
+pytestmark = pytest.mark.slow
+
+ROOT = Path(__file__).parents[2]
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-PATIENCE = 180_000  # ms
+PATIENCE = 120_000  # ms
 
 
 @pytest.fixture
@@ -22,16 +26,15 @@ def browser():
     if program is None:
         stop = pytest.fail if os.environ.get("BURSTSPEC_REQUIRE_BROWSER") else pytest.skip
         stop("no chromium on PATH")
-    from playwright.sync_api import sync_playwright
-
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=OFFLINE)
 
 
 @pytest.fixture
 def lab(tmp_path):
-    """The address of the notebook, on a server with settings of its own."""
-    shutil.copy(NOTEBOOK, tmp_path)
+    """From a notebook's name to its address, on a server with settings of its own."""
+    for folder in ("notebooks", "data"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
     token = secrets.token_hex()
     folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR")
     environment = os.environ | {name: str(tmp_path / name) for name in folders}
@@ -47,26 +50,42 @@ def lab(tmp_path):
                 if files and files[0].stat().st_size:
                     break
             url = json.loads(files[0].read_text())["url"]
-            yield f"{url}lab/tree/{NOTEBOOK.name}?token={token}"
+            yield lambda name: f"{url}lab/tree/notebooks/{name}.ipynb?token={token}"
         finally:
             server.terminate()
 
 
-@pytest.mark.slow
-def test_moving_a_slider_changes_the_plot(browser, lab):
-    from playwright.sync_api import expect
-
-    page = browser.new_page(viewport={"width": 1200, "height": 1000})
+def run_all(browser, address):
+    """The page, tall enough for JupyterLab to draw every cell, and its explorer's image."""
+    page = browser.new_page(viewport={"width": 1200, "height": 5000})
     page.set_default_timeout(PATIENCE)
-    page.goto(lab)
+    page.goto(address)
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
     )
     page.evaluate("() => { window.jupyterapp.commands.execute('notebook:run-all-cells') }")
     image = page.locator("img.widget-image")
     expect(image).to_be_visible(timeout=PATIENCE)
+    return page, image
+
+
+def changes(image, action):
     before, address = image.screenshot(), image.get_attribute("src")
-    page.locator(".noUi-handle").first.press("ArrowRight")
+    action()
     expect(image).not_to_have_attribute("src", address, timeout=PATIENCE)
+    return image.screenshot() != before
+
+
+def test_moving_a_slider_changes_the_plot(browser, lab):
+    page, image = run_all(browser, lab("05_spectral_lines"))
+    assert changes(image, lambda: page.locator(".noUi-handle").first.press("ArrowRight"))
     expect(page.locator(".widget-readout").first).to_have_text("2")
-    assert image.screenshot() != before
+    assert page.locator("mjx-container").count() > 10
+    assert page.locator("mjx-merror").count() == 0
+
+
+def test_exploring_a_file(browser, lab):
+    page, image = run_all(browser, lab("16_explore_a_file"))
+    for label, choice in (("Estimator", "increment"), ("Form of the plot", "premultiplied")):
+        assert changes(image, partial(page.get_by_label(label).select_option, choice))
+    assert changes(image, lambda: page.locator(".noUi-handle").first.press("PageUp"))

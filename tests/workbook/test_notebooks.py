@@ -4,15 +4,18 @@ from pathlib import Path
 
 import jupytext
 import nbformat
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
+import burstspec as bs
 from burstspec import workbook
 from burstspec._campaign import notebooks
 from burstspec._cli import main
 from burstspec.workbook._scenes import SCENES
 
 ROOT = Path(__file__).parents[2]
+SAMPLE = ROOT / "data" / "simulated_traverse" / "simulated_jet.000002.txt"
 SOURCES = notebooks.sources(ROOT / "notebooks") + notebooks.sources(ROOT / "benchmarks")
 
 # A fault to put into the library, a notebook that must notice, and the assertion that does.
@@ -36,9 +39,10 @@ FAULTS = {
         "sound = burstspec.direct_spectrum\n"
         "swap = {'deconvolution': 'offset'}\n"
         "burstspec.direct_spectrum = lambda *b, correction='deconvolution', **k: sound(\n"
-        "    *b, correction=swap.get(correction, correction), **k)",
+        "    *b, correction=swap.get(correction, correction) if 'division' not in k\n"
+        "    else correction, **k)",
         "08_deconvolution",
-        "assert np.abs(errors).max() < limit",
+        "assert np.abs([errors[",
     ),
     "callback raises": (
         "from burstspec.workbook._scenes import SCENES\n"
@@ -54,7 +58,8 @@ def test_pair_is_in_step_and_executed(source):
     pair = source.with_suffix(".ipynb")
     script, executed = jupytext.read(source).cells, nbformat.read(pair, 4).cells
     cells = [
-        [(c.cell_type, c.source, c.metadata.get("tags")) for c in x] for x in (script, executed)
+        [(c.cell_type, c.source, *map(c.metadata.get, ("tags", "jupyter"))) for c in x]
+        for x in (script, executed)
     ]
     assert cells[0] == cells[1], "stale pair: run `make notebooks`"
     assert all(cell.execution_count for cell in executed if cell.cell_type == "code")
@@ -114,3 +119,38 @@ def test_every_setting_of_every_control_redraws_with_the_truth(name):
 
 def test_reach_ends_at_the_first_bad_band_above_46_hz():
     assert workbook.reach([30, 56, 83, 121, 178], [0.9, 0.1, 0.2, 0.3, 0.1]) == 83
+
+
+def test_the_papers_equations_are_displayed_under_their_numbers():
+    text = "".join(source.read_text(encoding="utf-8") for source in SOURCES)
+    numbers = [8, 10, 11, 14, 17, 23, 26, 27, 28, 29, 34, 35, 39, 42, 43, 44, 45, "A31"]
+    assert [n for n in numbers if f"\\tag{{{n}}}" not in text] == []
+
+
+@pytest.mark.slow
+def test_the_first_notebook_survives_the_file_that_it_invites(tmp_path):
+    text = (ROOT / "notebooks" / "00_start.py").read_text(encoding="utf-8")
+    own = text.replace(
+        'flow.bursts  # or your own: bs.read("run.txt")', f"bs.read({str(SAMPLE)!r})"
+    )
+    (tmp_path / "own.py").write_text(own, encoding="utf-8")
+    assert f"{SAMPLE.name}: 2,002 bursts" in str(notebooks.execute(tmp_path / "own.py", {}))
+
+
+@pytest.mark.slow
+def test_every_control_of_the_file_explorer_changes_the_figure(tmp_path):
+    b = bs.simulate(duration=2, rate=1500).bursts
+    spiky = b.velocity + 40 * (np.arange(len(b)) == 500)
+    table = np.column_stack([b.time, spiky, b.velocity / 2])
+    np.savetxt(tmp_path / "<b>$.csv", table, delimiter=",", header="t [s],U [m/s],V [m/s]")
+    explorer = workbook.explore_file(tmp_path / "<b>$.csv")
+    assert "left out 1 of" in explorer.status.value
+    images = [bytes(explorer.image.value)]
+    steps = [("spikes", "keep"), ("channel", "V"), ("seconds", (0.5, 1.5))]
+    steps += [(k, v) for k in ("estimator", "form") for v in explorer.controls[k].options[1:]]
+    for key, value in steps:
+        explorer.controls[key].value = value
+        images.append(bytes(explorer.image.value))
+    assert len(set(images)) == len(images)
+    explorer.controls["seconds"].value = (1.0, 1.005)
+    assert "Not redrawn: Too few bursts" in explorer.status.value

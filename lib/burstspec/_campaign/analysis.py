@@ -10,11 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .._diagnosis.result import diagnose
-from .._estimators.direct import direct_spectrum
-from .._estimators.hold import sample_and_hold_spectrum
-from .._estimators.increment import increment_spectrum
-from .._estimators.likelihood import likelihood_spectrum
-from .._estimators.slotted import slotted_spectrum
+from .._estimators.methods import estimate_by
 from .._read import load
 from .._spectrum.result import Spectrum, annotated
 from .._statistics.spikes import despike
@@ -45,7 +41,7 @@ class Analysis:
             progress,
         )
         self.notes: list[str] = []
-        with self._noting():
+        with noting(self.notes):
             self.measurement = load(path, options.channel, **options.reading)
             self.bursts = self.measurement.bursts
             if options.despike:
@@ -69,25 +65,13 @@ class Analysis:
         return annotated(spectrum, **identity)
 
     def estimate(self, method: Method) -> Spectrum:
-        f_min, f_max = self.options.f_min, self.options.f_max
-        common: dict[str, Any] = {"weights": self.options.weights, "workers": self._workers}
-        length = f_min and 1 / f_min
-        with self._noting():
-            if method == "likelihood":
-                common |= {
-                    "progress": None if self._progress else False,
-                    "spikes": self.options.spikes,
-                }
-                return likelihood_spectrum(self.bursts, f_min=f_min, f_max=f_max, **common)
-            if method == "increment":
-                return increment_spectrum(self.bursts, f_min=f_min, f_max=f_max, **common)
-            if method == "slotted":
-                width, lag = f_max and 0.5 / f_max, length and length / 2
-                return slotted_spectrum(self.bursts, slot_width=width, max_lag=lag, **common)
-            if method == "direct":
-                return direct_spectrum(self.bursts, record_length=length, f_max=f_max, **common)
-            return sample_and_hold_spectrum(
-                self.bursts, record_length=length, f_max=f_max, workers=self._workers
+        chosen = {
+            key: getattr(self.options, key) for key in ("f_min", "f_max", "weights", "spikes")
+        }
+        progress = None if self._progress else False
+        with noting(self.notes):
+            return estimate_by(
+                method, self.bursts, progress=progress, workers=self._workers, **chosen
             )
 
     def summary(self, spectrum: Spectrum | None) -> dict[str, Any]:
@@ -127,11 +111,12 @@ class Analysis:
             "rms_without_spikes_m_s": settings.get("rms_without_spikes", self.weighted.rms),
         }
 
-    @contextmanager
-    def _noting(self) -> Iterator[None]:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            yield
-        ours = (UserWarning, RuntimeWarning)
-        texts = [str(w.message) for w in caught if issubclass(w.category, ours)]
-        self.notes = list(dict.fromkeys(self.notes + texts))
+
+@contextmanager
+def noting(notes: list[str]) -> Iterator[None]:
+    """Add the text of each new warning to `notes`, instead of printing it."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    texts = [str(w.message) for w in caught if issubclass(w.category, UserWarning | RuntimeWarning)]
+    notes[:] = dict.fromkeys(notes + texts)

@@ -4,7 +4,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from .._spectrum.result import Spectrum
-from .._spectrum.style import STYLE, literal, plain_decades
+from .._support.style import STYLE, colour_of, literal, plain_decades
 
 
 @matplotlib.rc_context(STYLE)
@@ -18,7 +18,12 @@ def spectrum_figure(*spectra: Spectrum) -> Figure:
         low, high = (float(f"{x:.2g}") for x in (spectrum.trusted_from, spectrum.trusted_up_to))
         trust = f"trusted from {low:g} to {high:g} Hz" if high else "not trusted anywhere"
         shown = spectrum if "f_min" in settings else spectrum.log_average()
-        shown.plot(ax, label=f"{settings['method']} ± standard error, {trust}", zorder=10 - k)
+        shown.plot(
+            ax,
+            label=f"{settings['method']} ± standard error, {trust}",
+            zorder=10 - k,
+            color=colour_of(settings),
+        )
     plain_decades(ax)
     if channel := spectra[0].settings.get("channel"):
         ax.set_title(f"{ax.get_title()}: {literal(channel)}")

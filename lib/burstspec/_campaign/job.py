@@ -111,7 +111,7 @@ def run(job: Job) -> Result:
 
 
 def _spectrum(job: Job) -> Result:
-    from .._spectrum.style import render
+    from .._support.style import render
     from .analysis import Analysis
     from .figure import spectrum_figure
 

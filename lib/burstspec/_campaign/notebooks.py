@@ -72,9 +72,8 @@ def execute(source: Path, parameters: dict[str, Any]) -> Any:
         notebook.metadata.pop(key, None)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        cell.metadata = nbformat.from_dict(
-            {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
-        )
+        kept = {key: cell.metadata.get(key) for key in ("tags", "jupyter")}  # jupyter folds a cell
+        cell.metadata = nbformat.from_dict({key: value for key, value in kept.items() if value})
         for output in cell.get("outputs", []):
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
     return notebook

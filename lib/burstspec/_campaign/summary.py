@@ -42,7 +42,7 @@ def plot(outcomes: list[Outcome]) -> bytes:
     import matplotlib
     from matplotlib.figure import Figure
 
-    from .._spectrum.style import STYLE, literal, render
+    from .._support.style import STYLE, literal, render
 
     done, axes = _by_position(outcomes)
     where = [1e3 * o.summary[axes[0]] for o in done] if axes else range(1, len(done) + 1)

@@ -5,8 +5,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._spectrum.style import BLUE, RED, STYLE, literal
 from .._statistics.weights import WeightedBursts
+from .._support.style import BLUE, RED, STYLE, literal
 from .symptoms import by_speed
 
 

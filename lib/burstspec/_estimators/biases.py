@@ -53,8 +53,8 @@ def sweeping_bias(weighted: WeightedBursts, frequency: Floats, psd: Floats) -> F
     """What velocity bias does to a spectrum without weights.
 
     Fast flow shifts the spectrum up in frequency, so that S goes as the speed to the power
-    −1 − d log S / d log f. Pairs come as the speed squared. The product of those two powers and
-    the speed's relative variance, which the intervals show, is the relative error.
+    a = −1 − d log S / d log f. Pairs come as the speed squared. If the speed has the relative
+    variance v, which the intervals show, that adds 2av; the narrower histogram takes v off.
     """
     clear = psd > 0
     if weighted.weights != "none" or np.count_nonzero(clear) < 3:
@@ -62,5 +62,5 @@ def sweeping_bias(weighted: WeightedBursts, frequency: Floats, psd: Floats) -> F
     part = WeightedBursts(weighted.bursts, "interarrival").without(weighted.excluded).first(_SAMPLE)
     variance = SmoothlyWeighted(part).of(slice(None)).var()
     slope = np.gradient(np.log(psd[clear]), np.log(frequency[clear]))
-    power = np.clip(-1 - np.interp(frequency, frequency[clear], slope), 0, 6)
-    return psd * np.expm1(2 * power * variance)
+    power = np.clip(-1 - np.interp(frequency, frequency[clear], slope), 0.5, 6)
+    return psd * np.expm1((2 * power - 1) * variance)

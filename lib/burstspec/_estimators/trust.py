@@ -65,27 +65,13 @@ def assess(
         first, excused = run.start, unbiased & (relative <= np.maximum(4 * ideal, _LOOSEST))
         while first and excused[first - 1]:
             first -= 1
-        last, sober = run[-1], _less_luck(level, error)
-        while last > run.start and error[last] > allowed[last] * sober[last]:
-            last -= 1
-        start, end = max(lower[first], bottom), min(upper[last], top)
+        start, end = max(lower[first], bottom), min(upper[run[-1]], top)
     if start >= end:
         start = end = 0.0
     settings = settings | variance_shares(
         weighted, frequency, stack[0], (start, end), settings.get("noise_variance")
     )
     return Spectrum(frequency, stack, end, settings, trusted_from=start)
-
-
-def _less_luck(psd: Floats, error: Floats) -> Floats:
-    """Each band's level, less what it may owe to luck: a band that came out high looks precise.
-
-    That is its excess over the trend of the two bands before it, up to two errors.
-    """
-    level = psd.copy()
-    fall = np.divide(psd[1:-1], psd[:-2], out=np.ones_like(psd[2:]), where=psd[:-2] > 0)
-    level[2:] -= np.clip(psd[2:] - psd[1:-1] * np.minimum(fall, 1), 0, 2 * error[2:])
-    return level
 
 
 def _longest_run(passes: NDArray[np.bool_], nearly: NDArray[np.bool_]) -> range:

@@ -14,14 +14,15 @@ from pathlib import Path
 from typing import Any, Literal
 
 from .._bursts import Bursts
+from .._channels import Channels, Position
 from .._support.checks import one_of, whole
 from .arrays import matlab_tables, numpy_tables
 from .excel import excel_tables
 from .runs import Run, find_runs
-from .table import NotBurstData, Position, ReadOptions, Table, ask, damaged, spelled
+from .table import NotBurstData, ReadOptions, Table, ask, damaged, spelled
 from .text import text_tables
 
-__all__ = ["SUFFIXES", "Measurement", "NotBurstData", "load", "read"]
+__all__ = ["SUFFIXES", "Measurement", "NotBurstData", "load", "read", "read_channels"]
 
 SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".xlsx", ".npz", ".mat")
 
@@ -38,11 +39,22 @@ _UNREADABLE = {
 class Measurement:
     """Bursts with what their file says about them."""
 
-    bursts: Bursts
-    position: Position | None  # x, y, z in metres
-    channel: str
-    channels: tuple[str, ...]
+    chosen: Channels
+    channels: tuple[str, ...]  # the names of all that the file has
     format: str
+
+    @property
+    def bursts(self) -> Bursts:
+        """Of the first channel chosen."""
+        return self.chosen[self.channel]
+
+    @property
+    def channel(self) -> str:
+        return next(iter(self.chosen))
+
+    @property
+    def position(self) -> Position | None:
+        return self.chosen.position
 
 
 def read(
@@ -117,11 +129,26 @@ def read(
         "velocity_unit": velocity_unit,
     }
     form = {"columns": columns, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-    return load(path, channel, run=run, **units, **form).bursts
+    return load(path, [channel], run=run, **units, **form).bursts
 
 
-def load(path: str | os.PathLike[str], channel: int | str = 0, **options: Any) -> Measurement:
-    """As `read`, with the position, the channels' names and the format."""
+def read_channels(
+    path: str | os.PathLike[str], channels: Sequence[int | str] | None = None, **options: Any
+) -> Channels:
+    """Read every velocity component of a file in one pass, with the probe's position.
+
+    `channels` picks some, by name or index. The other options are those of `read`.
+    """
+    return load(path, channels, **options).chosen
+
+
+def load(
+    path: str | os.PathLike[str],
+    channel: int | str | Sequence[int | str] | None = 0,
+    **options: Any,
+) -> Measurement:
+    """One channel, several, or with None all, and what the file says about them."""
+    wanted: Any = channel if channel is None or isinstance(channel, list | tuple) else [channel]
     file = Path(path).expanduser()
     settings = ReadOptions(file.name, **options)
     if settings.decimal is not None:
@@ -137,13 +164,16 @@ def load(path: str | os.PathLike[str], channel: int | str = 0, **options: Any) -
     mse = file.name.lower().endswith(".speed.msebp.txt")
     try:
         with closing(_tables(file, settings)) as tables:
-            runs = (run for table in tables for run in find_runs(table, channel, settings, mse))
-            run = _choose_run(runs, settings.run)
-        bursts = run.bursts(settings)
+            runs = (run for table in tables for run in find_runs(table, wanted, settings, mse))
+            chosen = _choose_run(runs, settings.run)
+        named: dict[str, Bursts] = {}
+        for run in chosen:
+            name = f"{run.channel} ({len(named)})" if run.channel in named else run.channel
+            named[name] = run.bursts(settings)
     except ValueError as error:
         kind = NotBurstData if isinstance(error, NotBurstData) else ValueError
         raise kind(f"{file.name}: {error}") from error.__cause__
-    return Measurement(bursts, run.table.position, run.channel, run.channels, run.table.format)
+    return Measurement(Channels(named, position=run.table.position), run.channels, run.table.format)
 
 
 def _tables(path: Path, options: ReadOptions) -> Generator[Table, None, None]:
@@ -171,12 +201,13 @@ def _tables(path: Path, options: ReadOptions) -> Generator[Table, None, None]:
         yield from text_tables(path, options)
 
 
-def _choose_run(runs: Iterator[Run], index: int | None) -> Run:
+def _choose_run(runs: Iterator[tuple[Run, ...]], index: int | None) -> tuple[Run, ...]:
     listing: list[str] = []
     problem = ""
-    for count, run in enumerate(islice(runs, _RUNS_LISTED if index is None else None), 1):
+    for count, together in enumerate(islice(runs, _RUNS_LISTED if index is None else None), 1):
+        run = together[0]
         if count - 1 == index:
-            return run
+            return together
         if count == 2:
             problem = "The file holds several runs."
         if count == 2 and run.start:
@@ -193,4 +224,4 @@ def _choose_run(runs: Iterator[Run], index: int | None) -> Run:
     if problem:
         more = ["  ..."] * (count == _RUNS_LISTED)
         raise ask(f"{problem} Choose one.", "\n".join(listing + more), run=0)
-    return run
+    return together

@@ -3,9 +3,10 @@
 import re
 from dataclasses import dataclass
 
+from .._channels import Position
 from .cells import Dialect, filled, numbers_in, split
 from .columns import describe, is_header, is_unit, plain_unit, stated_roles
-from .table import Position, ReadOptions, ask
+from .table import ReadOptions, ask
 
 HEAD_LINES = 300
 NEW_RUN = re.compile(r'(?i)[\s"]*(DXEX\s|[a-z]:[\\/]|\\\\\w)')  # or a Windows path

@@ -1,14 +1,14 @@
 """A table's numbers into runs of bursts: padding off, units converted, split at clock resets."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, pairwise
+from itertools import chain, pairwise, zip_longest
 
 import numpy as np
 
 from .._bursts import Bursts
 from .._support.checks import Floats
-from .columns import choose, divisors, early_ends, find_channels, plain_unit
+from .columns import Column, choose, divisors, early_ends, find_channels, plain_unit
 from .table import ReadOptions, Rows, Table, ask
 
 _WORDS = {"time": "arrival time", "residence": "residence time", "velocity": "velocity"}
@@ -37,19 +37,47 @@ class Run:
             options.warn("Every residence time is zero; reading without them.")
             residence = None
         time, velocity = self.columns["time"], self.columns["velocity"]
-        return Bursts(time, velocity, residence, source=options.source)
+        return Bursts(time, velocity, residence, source=options.source, channel=self.channel)
 
 
-def find_runs(table: Table, channel: int | str, options: ReadOptions, mse: bool) -> Iterator[Run]:
-    """The runs of one channel. `mse` says that the file is named as an MSE miniLDV export."""
+def find_runs(
+    table: Table, wanted: Sequence[int | str] | None, options: ReadOptions, mse: bool
+) -> Iterator[tuple[Run, ...]]:
+    """Each run of the `wanted` channels, or of all. `mse` says that the file is named as MSE's."""
     if mse:
         table, options = _as_mse(table, options)
     channels = find_channels(table, options)
-    chosen = choose(channels, channel, table, options)
-    scales, ends = divisors(chosen, table, options), early_ends(channels)
-    values, where = table.rows([column.index for column in chosen.values()], ends)
-    values, where = _without_padding(values, where, sparse=bool(ends))
+    labels, ends = tuple(each["velocity"].label for each in channels), early_ends(channels)
+    chosen = [choose(channels, c, table, options) for c in wanted or range(len(channels))]
+    scales = [divisors(channel, table, options) for channel in chosen]
+    indices = list(dict.fromkeys(c.index for channel in chosen for c in channel.values()))
+    values, where = table.rows(indices, ends)
+    parsed = dict(zip(indices, values, strict=True))
+    own = [[parsed[column.index] for column in channel.values()] for channel in chosen]
+    del values, parsed  # so that each column is freed once it is converted
+    runs: list[Iterator[Run]] = []
+    for channel, scale in zip(chosen, scales, strict=True):
+        rows = _without_padding(own.pop(0), where, sparse=bool(ends))
+        if len(rows[0][0]) < 2 and wanted is None and (own or runs):
+            options.warn(f"{channel['velocity'].label} holds no bursts, and is left out.")
+        else:
+            runs.append(_split_at_resets(table, channel, scale, labels, *rows))
+    for together in zip_longest(*runs):
+        if None in together:
+            raise ValueError(
+                "The channels' clocks go back at different places. Read one at a time."
+            )
+        yield together
 
+
+def _split_at_resets(
+    table: Table,
+    chosen: dict[str, Column],
+    scales: list[float],
+    labels: tuple[str, ...],
+    values: list[Floats],
+    where: Callable[[int], str],
+) -> Iterator[Run]:
     columns = {}
     for role, scale in zip(chosen, scales, strict=True):
         column = columns[role] = values.pop(0) / scale
@@ -65,7 +93,6 @@ def find_runs(table: Table, channel: int | str, options: ReadOptions, mse: bool)
                 "Mend or delete them."
             )
     time, label = columns["time"], chosen["velocity"].label
-    labels = tuple(each["velocity"].label for each in channels)
     resets = np.flatnonzero(time[1:] < time[:-1]) + 1
     for a, b in pairwise(chain([0], map(int, resets), [len(time)])):
         part = {role: column[a:b] for role, column in columns.items()}

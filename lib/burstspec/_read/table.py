@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from .._channels import Position
 from .._support.checks import Floats
 from .._support.memory import fits_in_memory
 
-Position = tuple[float, float, float]
 # Columns of numbers, NaN where a cell is empty, and a function from a row's index to "line 12".
 Rows = tuple[list[Floats], Callable[[int], str]]
 

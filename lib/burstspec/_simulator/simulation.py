@@ -147,5 +147,5 @@ def simulate(
     seen = survivors(time, dead_time + residence * bool(residence_dead_time), bool(paralysable))
     time, residence = time[seen], residence[seen]
     velocity = flow.velocity(0, time) + noise * error[seen]
-    bursts = Bursts(time, velocity, residence, source="simulated")
+    bursts = Bursts(time, velocity, residence, source="simulated", channel="U")
     return Simulation(bursts, float(mean), float(rms**2), settings, flow)

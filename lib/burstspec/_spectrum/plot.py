@@ -1,67 +1,133 @@
 """Drawing a spectrum: solid where it is trusted, and dotted elsewhere."""
 
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from .._support.checks import Floats
+from .._support.style import given_or_new, literal
 from .bands import between
-from .style import literal
+from .forms import View
 
 _UNTRUSTED = "dotted: not to be trusted"
+_CHOICES = (
+    "weights",
+    "correction",
+    "division",
+    "algorithm",
+    "normalization",
+    "window",
+    "kappa",
+    "mapping",
+)
+# What has been drawn, for labels that tell overlaid spectra apart.
+_SETTINGS: WeakKeyDictionary[Line2D, dict[str, Any]] = WeakKeyDictionary()
+_SOURCES: WeakKeyDictionary[Axes, list[str]] = WeakKeyDictionary()
 
 
-def plot_spectrum(
+def plot_curve(
     ax: Axes | None,
-    f: Floats,
-    psd: Floats,
-    stderr: Floats,
+    view: View,
+    curve: tuple[Floats, Floats, Floats],
     trusted: tuple[float, float],
     settings: dict[str, Any],
     label: str | None,
     **line: Any,
 ) -> Axes:
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots(layout="constrained")[1]
-    shown = np.where(psd > 0, psd, np.nan)
-    solid = between(f, trusted)
-    label = literal(settings["method"]) if label is None else label
-    (drawn,) = ax.plot(f[solid], shown[solid], label=label, **line)
+    """`curve` has the frequencies, values and errors. Only a `signed` one is not on a log axis."""
+    ax, signed, f = given_or_new(ax), line.pop("signed", False), curve[0]
+    x, y, stderr, solid = (
+        view.stretch * f,
+        view(f, curve[1]),
+        view(f, curve[2]),
+        between(f, trusted),
+    )
+    shown = y if signed else np.where(y > 0, y, np.nan)
+    (drawn,) = ax.plot(x[solid], shown[solid], label=label, **line)
+    if label is None:
+        _SETTINGS[drawn] = settings
+        _tell_apart([other for other in ax.get_lines() if other in _SETTINGS])
     color = drawn.get_color()
     dotted: Any = {"linestyle": ":", "color": color, "linewidth": 1.3, "gid": _UNTRUSTED}
     if solid.start > 0:
-        ax.plot(f[: solid.start + 1], shown[: solid.start + 1], **dotted)
-    if solid.stop < len(f):
+        ax.plot(x[: solid.start + 1], shown[: solid.start + 1], **dotted)
+    if solid.stop < len(x):
         beyond = slice(max(solid.stop - 1, 0), None)
-        ax.plot(f[beyond], shown[beyond], **dotted)
+        ax.plot(x[beyond], shown[beyond], **dotted)
     ax.set_xscale("log")
-    if (psd > 0).any():
-        ax.set_yscale("log")
+    if signed or (y > 0).any():
+        ax.set_yscale("linear" if signed else "log")
         # Added without autoscaling: the lower edge of the band can reach zero.
         limits = ax.dataLim.frozen()
-        low = np.maximum(psd - stderr, shown / 10)
-        ax.fill_between(f[solid], low[solid], (psd + stderr)[solid], color=color, alpha=0.25, lw=0)
+        low = y - stderr if signed else np.maximum(y - stderr, shown / 10)
+        ax.fill_between(x[solid], low[solid], (y + stderr)[solid], color=color, alpha=0.25, lw=0)
         ax.dataLim = limits
         _limit_depth(ax)
     else:
         ax.text(0.5, 0.5, "no power above zero", transform=ax.transAxes, ha="center")
-    sides = "Two" if settings["sides"] == 2 else "One"
-    ax.set(xlabel="Frequency (Hz)", ylabel=f"{sides}-sided spectrum (m²/s²/Hz)")
-    if settings.get("source") and not ax.get_title():
-        ax.set_title(literal(settings["source"]))
-    marked = any(other.get_gid() == _UNTRUSTED for other in ax.get_lines())
-    ax.legend(loc="lower left", title=_UNTRUSTED if marked else None)
+    ax.set(xlabel=view.xlabel, ylabel=view.ylabel)
+    _name_the_source(ax, literal(settings.get("source", "")))
+    add_legend(ax)
     return ax
 
 
+def add_guide(
+    ax: Axes, view: View, frequency: Floats, density: Floats, label: str, style: str
+) -> None:
+    name = label if label not in ax.get_legend_handles_labels()[1] else None
+    limits = ax.dataLim.frozen()
+    ax.plot(
+        view.stretch * frequency, view(frequency, density), style, color="black", lw=1, label=name
+    )
+    ax.dataLim.intervalx = limits.intervalx
+    add_legend(ax)
+
+
+def add_legend(ax: Axes) -> None:
+    marked = any(other.get_gid() == _UNTRUSTED for other in ax.get_lines())
+    ax.legend(
+        loc="best" if ax.get_yscale() == "linear" else "lower left",
+        title=_UNTRUSTED if marked else None,
+    )
+
+
+def _name_the_source(ax: Axes, source: str) -> None:
+    """The title is the spectra's source while they have but one, unless the caller set it."""
+    sources = _SOURCES.setdefault(ax, [])
+    if source and source not in sources:
+        if ax.get_title() == "".join(sources[:1]):
+            ax.set_title("" if sources else source)
+        sources.append(source)
+
+
+def _tell_apart(lines: list[Line2D]) -> None:
+    """Label each line by its method, and by the fewest other settings that set it apart."""
+    settings = [_SETTINGS[line] for line in lines]
+    names = [[s["method"]] for s in settings]
+    for key in dict.fromkeys(["source", "channel", *_CHOICES, *settings[-1]]):
+        values = [s.get(key) for s in settings]
+        for name, twins, value in zip(
+            names, [[n == m for m in names] for n in names], values, strict=True
+        ):
+            always = key in ("source", "channel")
+            rivals = {str(v) for v, twin in zip(values, twins, strict=True) if twin or always}
+            if len(rivals) > 1 and value not in (None, ""):
+                text = f"{value:.4g}" if isinstance(value, float) else str(value)
+                name.append(text if always else f"{key.replace('_', ' ')} {text}")
+    for line, name in zip(lines, names, strict=True):
+        line.set_label(literal(", ".join(name)))
+
+
 def _limit_depth(ax: Axes) -> None:
-    """Keep untrusted values that plunge from squeezing the rest of the plot."""
+    """Keep untrusted values that plunge or soar from squeezing the rest of the plot."""
     solid = [np.asarray(c.get_ydata(), float) for c in ax.get_lines() if c.get_gid() != _UNTRUSTED]
-    values = np.concatenate(solid)
-    values = values[values > 0]
+    values, logarithmic = np.concatenate(solid), ax.get_yscale() == "log"
+    values = values[values > (0 if logarithmic else -np.inf)]
     if values.size and ax.get_autoscaley_on():
-        ax.dataLim.intervaly = max(ax.dataLim.y0, values.min() / 100), ax.dataLim.y1
+        low, high, margin = values.min(), values.max(), 0.3 * np.ptp(values)
+        low, high = (low / 100, high * 100) if logarithmic else (low - margin, high + margin)
+        ax.dataLim.intervaly = max(ax.dataLim.y0, low), min(ax.dataLim.y1, high)
         ax.autoscale_view()

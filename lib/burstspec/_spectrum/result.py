@@ -1,17 +1,18 @@
 """The result of every estimator."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import theory
-from .._support.checks import Floats, frozen, positive, whole
+from .._support.checks import Floats, frozen, one_of, positive, whole
 from .._support.stack import standard_error
-from . import csv_file
-from .bands import band_average
+from . import csv_file, forms
+from .bands import band_average, between
+from .forms import Form, Guide
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -135,16 +136,68 @@ class Spectrum:
         gain = theory.averaging_filter(self.frequency, processing_time=processing_time)
         return self._derived(self.frequency, self._stack / gain, processing_time=processing_time)
 
-    def plot(self, ax: "Axes | None" = None, *, label: str | None = None, **line: Any) -> "Axes":
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        label: str | None = None,
+        form: Form = "density",
+        length: float | None = None,
+        speed: float | None = None,
+        guides: Sequence[Guide] = (),
+        **line: Any,
+    ) -> "Axes":
         """Draw on log axes, with a band of one standard error, dotted where it is not trusted.
 
-        Other keywords go to `matplotlib.axes.Axes.plot`. Values below zero leave gaps; call
-        `log_average` first for a smoother curve.
-        """
-        from .plot import plot_spectrum
+        Values below zero leave gaps; call `log_average` first for a smoother curve.
 
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+        label : str, optional
+            By default the method, and whatever tells this spectrum from others on the axes.
+        form : {"density", "premultiplied", "compensated", "dimensionless"}
+            S, f·S, f^(5/3)·S, or f·S/σ² against f·z/U.
+        length, speed : float, optional
+            z in m and U in m/s. By default the integral length of the best von Kármán curve, and
+            the mean of this component.
+        guides : sequence of {"-5/3", "von Karman"}
+            Add a line of that slope, or that curve with this variance and a fitted time scale.
+        **line
+            Go to `matplotlib.axes.Axes.plot`.
+        """
+        from .plot import add_guide, plot_curve
+
+        settings = self._settings | ({} if speed is None else {"speed": positive("speed", speed)})
+        f, stack, _ = band_average(self.frequency, self._stack[:1], 6)
+        known = between(f, self._trusted) if np.any(f[between(f, self._trusted)]) else slice(None)
+
+        def variance() -> float:
+            return forms.rms_of(settings) ** 2 / settings["sides"] or 1.0
+
+        def time_scale() -> float:
+            return forms.fitted_time_scale(f[known], stack[0, known] / variance())
+
+        view = forms.in_time(form, settings, length, time_scale)
         curve = self.frequency, self.psd, self.stderr
-        return plot_spectrum(ax, *curve, self._trusted, self._settings, label, **line)
+        ax = plot_curve(ax, view, curve, self._trusted, settings, label, **line)
+        for guide in [guides] if isinstance(guides, str) else guides:
+            one_of("guides", guide, Guide)
+            if guide == "-5/3":
+                add_guide(
+                    ax, view, *forms.inertial_guide(f[known], stack[0, known]), "slope −5/3", "-."
+                )
+            else:
+                at = np.geomspace(self.frequency[0], f[known][-1], 100)
+                add_guide(
+                    ax,
+                    view,
+                    at,
+                    variance() * forms.von_karman(at, time_scale()),
+                    "von Kármán",
+                    "--",
+                )
+        return ax
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a versioned CSV file that `Spectrum.load` reads back."""

@@ -7,15 +7,18 @@ close, so outliers of like size are judged together.
 
 import warnings
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from .._bursts import Bursts
+from .._channels import Channels
 from .._support.checks import Floats, Integers, positive
 from .fourier_sums import PowerTransform
+
+BurstsOrChannels = TypeVar("BurstsOrChannels", Bursts, Channels)
 
 THRESHOLD = 7.0
 _NEIGHBOURS = 31
@@ -42,7 +45,7 @@ class Outliers:
             )
 
 
-def despike(bursts: Bursts, *, threshold: float = THRESHOLD) -> Bursts:
+def despike(bursts: BurstsOrChannels, *, threshold: float = THRESHOLD) -> BurstsOrChannels:
     """The bursts without the false ones. A warning says how many there were.
 
     An outlier is more than `threshold` robust standard deviations from the median of the whole
@@ -50,16 +53,36 @@ def despike(bursts: Bursts, *, threshold: float = THRESHOLD) -> Bursts:
     as flow if they come at a regular period, or if their closest neighbours agree with them. If
     the data cannot tell, they are kept with a warning. The count of those removed is added to
     `source`, so that spectra and plots carry it.
+
+    It takes `Channels` too. Coincident ones stay so: a burst that is false in one leaves them all.
     """
-    outliers = find_outliers(bursts, positive("threshold", threshold))
+    threshold = positive("threshold", threshold)
+    if isinstance(bursts, Bursts):
+        return _without(bursts, _false_bursts(bursts, threshold))
+    spikes: dict[str, Integers] = {
+        name: _false_bursts(channel, threshold) for name, channel in bursts.items()
+    }
+    if bursts.coincident:
+        spikes = dict.fromkeys(spikes, np.unique(np.concatenate([*spikes.values()])))
+    mended = {name: _without(channel, spikes[name]) for name, channel in bursts.items()}
+    return Channels(mended, position=bursts.position)
+
+
+def _false_bursts(bursts: Bursts, threshold: float) -> Integers:
+    outliers = find_outliers(bursts, threshold)
     outliers.warn_of_doubt()
-    if not (spikes := outliers.false).size:
+    return outliers.false
+
+
+def _without(bursts: Bursts, spikes: Integers) -> Bursts:
+    if not spikes.size:
         return bursts
-    warnings.warn(f"despike removed {spikes.size} of {len(bursts)} bursts.", stacklevel=2)
+    warnings.warn(f"despike removed {spikes.size} of {len(bursts)} bursts.", stacklevel=3)
     columns = (bursts.time, bursts.velocity, bursts.residence_time)
     kept = [np.delete(column, spikes) for column in columns if column is not None]
     note = f"{spikes.size} spike{'s' * (spikes.size > 1)} removed"
-    return Bursts(*kept, source=f"{bursts.source}, {note}" if bursts.source else note)
+    source = f"{bursts.source}, {note}" if bursts.source else note
+    return Bursts(*kept, source=source, channel=bursts.channel)
 
 
 def find_outliers(bursts: Bursts, threshold: float = THRESHOLD) -> Outliers:

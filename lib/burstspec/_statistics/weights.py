@@ -51,21 +51,13 @@ class WeightedBursts:
         self.weights = weights
         self.excluded = np.empty(0, np.int64)
         self.size = len(bursts)
-        self.span = float(bursts.time[-1] - bursts.time[0])
+        self.span = bursts.duration
         # How far rounding can move the difference of two times.
         self.rounding = 1.01 * float(np.spacing(np.abs(bursts.time[[0, -1]]).max()))
 
-    @cached_property
+    @property
     def rate(self) -> float:
-        """Bursts a second, leaving out pauses of more than about 800 intervals."""
-        if self.span == 0:
-            raise ValueError("All bursts have the same time. Check the time column and its unit.")
-        strides = np.diff(self.bursts.time[::16], append=self.bursts.time[-1])
-        paused = 0.0
-        if strides.any():
-            typical = np.median(strides[strides > 0][: max(len(strides) - 1, 1)])
-            paused = float(np.sum(strides[strides > 50 * typical] - typical))
-        return (self.size - 1) / (self.span - paused)
+        return self.bursts.rate
 
     @property
     def residence(self) -> Floats:
@@ -144,6 +136,7 @@ class WeightedBursts:
         return {
             "method": method,
             "source": self.bursts.source,
+            **({"channel": self.bursts.channel} if self.bursts.channel else {}),
             "bursts": self.size,
             "rate": self.rate,
             "weights": self.weights,

@@ -1,1 +1,1 @@
-"""What every layer needs: argument checks, memory, threads, atomic writes, and error stacks."""
+"""What every layer needs: checks, memory, threads, atomic writes, error stacks, tables, style."""

@@ -1,20 +1,23 @@
 """What the notebooks share: figures, tables, comparison with a known truth, and widgets."""
 
-from .._spectrum.style import COLOURS
-from ._figures import Figures, draw
+from .._support.style import COLOURS, ESTIMATOR_COLOURS
+from .._support.table import Table
+from ._figures import Figures, compare, draw
 from ._report import Report
-from ._table import Table
 from ._truth import band_errors, reach
-from ._widgets import explore, file_chooser
+from ._widgets import explore, explore_file, file_chooser
 
 __all__ = [
     "COLOURS",
+    "ESTIMATOR_COLOURS",
     "Figures",
     "Report",
     "Table",
     "band_errors",
+    "compare",
     "draw",
     "explore",
+    "explore_file",
     "file_chooser",
     "reach",
 ]

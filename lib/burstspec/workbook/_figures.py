@@ -2,6 +2,7 @@
 
 import base64
 import os
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,11 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._spectrum.bands import between
 from .._spectrum.result import Spectrum
-from .._spectrum.style import STYLE, literal, render
 from .._support.atomic import atomic
+from .._support.checks import Floats
+from .._support.style import STYLE, colour_of, literal, render
 
 
 class Figures:
@@ -33,13 +36,12 @@ class Figures:
     def show(self, figure: Figure, name: str, *, origin: str = "Simulated data") -> None:
         """Write `origin` in the corner, show the figure, and save it as `name`."""
         figure.supxlabel(literal(origin), x=0.99, ha="right", fontsize="small", style="italic")
-        files = {kind: render(figure, kind) for kind in self._kinds}
-        show_png(files["png"], name)
+        show_png(render(figure, dpi=90), name)
         if self._folder is not None:
             Path(self._folder).mkdir(parents=True, exist_ok=True)
-            for kind, content in files.items():
+            for kind in self._kinds:
                 with atomic(Path(self._folder, f"{name}.{kind}")) as scratch:
-                    scratch.write_bytes(content)
+                    scratch.write_bytes(render(figure, kind, dpi=200))
 
 
 def show_png(png: bytes, description: str) -> None:
@@ -49,7 +51,75 @@ def show_png(png: bytes, description: str) -> None:
 
 def draw(ax: Axes, spectrum: Spectrum, *, label: str, color: str, **line: Any) -> None:
     """Draw as the paper does, two-sided and bin by bin, with the band average on top."""
-    spectrum = spectrum.two_sided()
-    f, psd = spectrum.frequency, spectrum.psd
-    ax.plot(f, np.where(psd > 0, psd, np.nan), color=color, lw=0.4, alpha=0.2, rasterized=True)
-    spectrum.log_average().plot(ax, label=label, color=color, zorder=3, **line)
+    _bins(ax, spectrum, f"{label}, bin by bin", color, alpha=0.2)
+    spectrum.two_sided().log_average().plot(ax, label=label, color=color, zorder=3, **line)
+
+
+def compare(
+    axes: Sequence[Axes],
+    spectra: Mapping[str, Spectrum],
+    true_psd: Callable[[Floats], Floats] | None = None,
+    *,
+    depth: float = 3e4,
+) -> None:
+    """Like with like, two-sided: all bin by bin on one of two `axes`, and in bands on the other.
+
+    The axes show a range of `depth` below the highest value.
+    """
+    raw, averaged = axes
+    for k, (label, spectrum) in enumerate(spectra.items()):
+        colour, bands = colour_of(spectrum.settings), spectrum.two_sided().log_average(per_decade=8)
+        variant = any(colour_of(s.settings) == colour for s in list(spectra.values())[:k])
+        if not variant:
+            _bins(raw, spectrum, label, colour, zorder=2 + 1 / (k + 1))
+        f, solid = (
+            bands.frequency,
+            between(bands.frequency, (bands.trusted_from, bands.trusted_up_to)),
+        )
+        psd, marker = np.where(bands.psd > 0, bands.psd, np.nan), "s" if variant else "o"
+        averaged.plot(f, psd, marker, color=colour, ms=4, mfc="white", mew=0.8)
+        averaged.errorbar(
+            f[solid],
+            psd[solid],
+            bands.stderr[solid],
+            fmt=marker,
+            color=colour,
+            ms=4,
+            lw=1,
+            label=label,
+            zorder=3,
+        )
+    f = np.geomspace(raw.dataLim.x0, raw.dataLim.x1, 400)
+    top = 3 * max(np.max(s.two_sided().psd) for s in spectra.values())
+    titles = (
+        "bin by bin; values below zero are left out",
+        "in bands; hollow: not trusted; missing: below zero",
+    )
+    for ax, title in zip(axes, titles, strict=True):
+        if true_psd is not None:
+            ax.plot(f, true_psd(f) / 2, "k", lw=1, label="truth", zorder=4)
+        ax.set(
+            xscale="log",
+            yscale="log",
+            xlim=f[[0, -1]],
+            ylim=(top / depth, top),
+            xlabel="Frequency (Hz)",
+        )
+        for handle in ax.legend(
+            loc="lower left", title=title.replace("; ", ";\n"), alignment="left"
+        ).get_lines():
+            handle.set_linewidth(1.5)
+    raw.set_ylabel("Two-sided spectrum (m²/s²/Hz)")
+
+
+def _bins(ax: Axes, spectrum: Spectrum, label: str, colour: str, **line: Any) -> None:
+    psd = spectrum.two_sided().psd
+    ax.plot(
+        spectrum.frequency,
+        np.where(psd > 0, psd, np.nan),
+        color=colour,
+        lw=0.4,
+        label=label,
+        rasterized=True,
+        **line,
+    )

@@ -13,10 +13,10 @@ from .._campaign.figure import spectrum_figure
 from .._campaign.job import SUMMARY_TYPE, variance_in_words
 from .._campaign.options import Options
 from .._spectrum.result import Spectrum
-from .._spectrum.style import render
 from .._support.choices import Method
+from .._support.style import render
+from .._support.table import Table
 from ._figures import show_png
-from ._table import Table
 
 _ROWS = {
     "bursts": "Bursts",

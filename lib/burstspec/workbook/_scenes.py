@@ -17,7 +17,7 @@ from .._estimators.likelihood import likelihood_spectrum
 from .._estimators.slotted import slotted_spectrum
 from .._simulator.simulation import Simulation, simulate
 from .._spectrum.result import Spectrum
-from .._spectrum.style import BLUE, RED, STYLE, plain_decades
+from .._support.style import BLUE, GREEN, RED, STYLE, colour_of, plain_decades
 
 _ESTIMATORS: dict[str, Callable[..., Spectrum]] = {
     "sample and hold": sample_and_hold_spectrum,
@@ -43,7 +43,7 @@ def records(data_rate: float = 2000, record_length: float = 0.2, count: int = 20
     f = spectrum.frequency
     ax.plot(f, spectrum.psd, color=BLUE, lw=0.7, label="direct, self-products kept")
     level = theory.offset(variance=flow.variance, rate=data_rate)
-    ax.plot(f, flow.true_psd(f) + level, "--", color=RED, label="truth + offset (Eq. 28)")
+    ax.plot(f, flow.true_psd(f) + level, "k--", label="truth + offset (Eq. 28)")
     return _finish(ax)
 
 
@@ -80,7 +80,7 @@ def slots(slot_width_us: float = 500) -> Figure:
     flow = _reference()
     spectrum = slotted_spectrum(flow.bursts, slot_width=slot_width_us / 1e6, max_lag=0.03)
     ax = _stage(flow, f"{spectrum.settings['bridged_slots']} slots bridged", (10, 2e4), (1e-6, 0.1))
-    spectrum.log_average().plot(ax, label="slotted", color=RED)
+    spectrum.log_average().plot(ax, label="slotted", color=GREEN)
     return _finish(ax)
 
 
@@ -91,7 +91,7 @@ def estimators(estimator: str = "likelihood") -> Figure:
     ax = _stage(
         _reference(), f"trusted up to {spectrum.trusted_up_to:,.0f} Hz", (10, 2e4), (1e-9, 0.1)
     )
-    spectrum.plot(ax, label=estimator, color=RED)
+    spectrum.plot(ax, label=estimator, color=colour_of(spectrum.settings))
     return _finish(ax)
 
 

@@ -3,13 +3,18 @@
 import base64
 import html
 import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import ipywidgets
+from matplotlib.figure import Figure
 
 from .._read import SUFFIXES
-from .._spectrum.style import render
+from .._spectrum.forms import Form
+from .._support.choices import Method
+from .._support.style import render
+from ._file_scene import FileScene
 from ._report import Report
 from ._scenes import SCENES
 
@@ -22,42 +27,47 @@ _LABELS = {
     "volume_um": "Volume diameter (µm)",
     "slot_width_us": "Slot width (µs)",
     "estimator": "Estimator",
+    "channel": "Channel",
+    "seconds": "Time range (s)",
+    "spikes": "Spikes",
+    "form": "Form of the plot",
 }
 _WIDE = {"style": {"description_width": "11em"}, "layout": {"width": "36em"}}
 
 
 class _Explorer(ipywidgets.VBox):
-    """Built on `observe`, because `interact` swallows errors and can hang a headless run."""
+    """Built on `observe`, because `interact` swallows errors and can hang a headless run.
 
-    def __init__(self, name: str) -> None:
-        self._name = name
-        self._scene, choices = SCENES[name]
-        arguments = inspect.signature(self._scene).parameters
-        self.controls = {}
-        for key, options in choices.items():
-            common = {
-                "options": options,
-                "value": arguments[key].default,
-                "description": _LABELS[key],
-            }
-            self.controls[key] = (
-                ipywidgets.Dropdown(**common, **_WIDE)
-                if isinstance(options[0], str)
-                else ipywidgets.SelectionSlider(**common, continuous_update=False, **_WIDE)
-            )
-            self.controls[key].observe(self._redraw, "value")
+    `scene` takes the controls' values, and gives a figure and notes on it. The `refusals` that it
+    may raise are only shown.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        controls: dict[str, Any],
+        scene: Callable[..., tuple[Figure, list[str]]],
+        refusals: tuple[type[Exception], ...] = (),
+    ) -> None:
+        self._name, self.controls, self._scene, self._refusals = name, controls, scene, refusals
+        for key, control in controls.items():
+            control.description = _LABELS[key]
+            control.observe(self._redraw, "value")
         self.image = ipywidgets.Image(format="png", layout={"max_width": "750px"})
         self.status = ipywidgets.HTML()
-        super().__init__([*self.controls.values(), self.status, self.image])
+        super().__init__([*controls.values(), self.status, self.image])
         self._redraw()
 
     def _redraw(self, _: Any = None) -> None:
-        self.status.value = ""
+        self.status.value = "Working …"
         try:
-            self.image.value = render(self._scene(**{k: c.value for k, c in self.controls.items()}))
+            figure, notes = self._scene(**{k: c.value for k, c in self.controls.items()})
+            self.image.value = render(figure)
+            self.status.value = "<br>".join(map(html.escape, notes))
         except Exception as error:
             self.status.value = f"<b>Not redrawn: {html.escape(str(error))}</b>"
-            raise
+            if not isinstance(error, self._refusals):
+                raise
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         """With the figure itself, for readers without a kernel."""
@@ -70,7 +80,33 @@ def explore(name: str) -> ipywidgets.Widget:
     """Sliders over a simulated figure: "records", "line", "dead time", "slots" or "estimators"."""
     if name not in SCENES:
         raise ValueError(f"There is no explorer {name!r}. Choose {', '.join(map(repr, SCENES))}.")
-    return _Explorer(name)
+    scene, choices = SCENES[name]
+    arguments, controls = inspect.signature(scene).parameters, {}
+    for key, options in choices.items():
+        common = {"options": options, "value": arguments[key].default, **_WIDE}
+        controls[key] = (
+            ipywidgets.Dropdown(**common)
+            if isinstance(options[0], str)
+            else ipywidgets.SelectionSlider(**common, continuous_update=False)
+        )
+    return _Explorer(name, controls, lambda **values: (scene(**values), []))
+
+
+def explore_file(path: str | Path, **reading: Any) -> ipywidgets.Widget:
+    """Controls over a file's channel, time range, estimator, spikes and form of plot.
+
+    The keywords are those of `burstspec.read`.
+    """
+    scene = FileScene(path, reading)
+    span = {"max": scene.duration, "value": (0, scene.duration), "step": scene.duration / 200}
+    controls = {
+        "channel": ipywidgets.Dropdown(options=list(scene.channels), **_WIDE),
+        "seconds": ipywidgets.FloatRangeSlider(**span, continuous_update=False, **_WIDE),
+        "estimator": ipywidgets.Dropdown(options=get_args(Method), **_WIDE),
+        "spikes": ipywidgets.Dropdown(options=[("left out", "exclude"), ("kept", "keep")], **_WIDE),
+        "form": ipywidgets.Dropdown(options=get_args(Form), **_WIDE),
+    }
+    return _Explorer(Path(path).name, controls, scene, (ValueError,))
 
 
 class _Chooser(ipywidgets.VBox):

@@ -13,6 +13,15 @@ from matplotlib.ticker import NullLocator
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
     "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 )  # fmt: skip
+ESTIMATOR_COLOURS = {
+    "direct": BLUE,
+    "deconvolved": RED,
+    "slotted": GREEN,
+    "slotted, refined": ORANGE,
+    "increment": SKY,
+    "likelihood": "#7B2D8E",
+    "sample and hold": "#777777",
+}
 STYLE: Any = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.grid": True,
@@ -24,16 +33,35 @@ STYLE: Any = {
 }
 
 
+def colour_of(settings: dict[str, Any]) -> str:
+    """The colour of the estimator that made a spectrum with those settings."""
+    if settings.get("correction") == "deconvolution":
+        return ESTIMATOR_COLOURS["deconvolved"]
+    if settings.get("normalization") == "local":
+        return ESTIMATOR_COLOURS["slotted, refined"]
+    return ESTIMATOR_COLOURS.get(settings["method"], "black")
+
+
+def given_or_new(ax: Axes | None) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        return plt.subplots(layout="constrained")[1]
+    return ax
+
+
 def literal(text: str) -> str:
     """`text` such that matplotlib shows it as it is, and never as mathematics."""
     return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
 
 
-def render(figure: Figure, kind: str = "png", mark: str = "burstspec") -> bytes:
+def render(
+    figure: Figure, kind: str = "png", mark: str = "burstspec", dpi: int = STYLE["savefig.dpi"]
+) -> bytes:
     """The figure as a file that holds `mark`, and nothing that changes from run to run."""
     buffer = io.BytesIO()
     metadata = {"Software": mark} if kind == "png" else {"Creator": mark, "CreationDate": None}
-    figure.savefig(buffer, format=kind, dpi=STYLE["savefig.dpi"], metadata=metadata)
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
     return buffer.getvalue()
 
 

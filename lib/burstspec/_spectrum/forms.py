@@ -1,0 +1,76 @@
+"""The forms in which a spectrum can be drawn, and the curves that guide the eye in each."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from .._support.checks import Floats, one_of, positive
+
+Form = Literal["density", "premultiplied", "compensated", "dimensionless"]
+Guide = Literal["-5/3", "von Karman"]
+
+
+@dataclass(frozen=True)
+class View:
+    """A density S at f is drawn at `stretch` × f, as `gain` × f**`power` × S."""
+
+    xlabel: str
+    ylabel: str
+    power: float = 0.0
+    gain: float = 1.0
+    stretch: float = 1.0
+
+    def __call__(self, frequency: Floats, density: Floats) -> Floats:
+        return self.gain * frequency**self.power * density
+
+
+def in_time(
+    form: Form, settings: dict[str, Any], length: float | None, time_scale: Callable[[], float]
+) -> View:
+    one_of("form", form, Form)
+    hertz, sides = "Frequency (Hz)", "Two" if settings["sides"] == 2 else "One"
+    if form != "dimensionless":
+        if length is not None:
+            raise ValueError("length needs form='dimensionless'. Give both, or neither.")
+        return {
+            "density": View(hertz, f"{sides}-sided spectrum (m²/s²/Hz)"),
+            "premultiplied": View(hertz, "$f\\,S$ (m²/s²)", 1),
+            "compensated": View(hertz, "$f^{5/3}\\,S$ (m²/s² Hz$^{2/3}$)", 5 / 3),
+        }[form]
+    speed, rms = abs(settings.get("speed", settings["mean"])), rms_of(settings)
+    if not speed > 0.5 * rms > 0:
+        raise ValueError(
+            f"A mean of {speed:.3g} m/s, with an rms of {rms:.3g} m/s, is no sweeping speed. "
+            "Give the flow's mean speed as speed, or use form='premultiplied'."
+        )
+    if length is None:
+        length = speed * time_scale()
+        label = f"$f\\,L/U$, with $L$ = {length:.2g} m from a fit of von Kármán's curve"
+    else:
+        label = f"$f\\,z/U$, with $z$ = {positive('length', length):.3g} m"
+    return View(label, "$f\\,S/σ^2$", 1, 1 / rms**2, length / speed)
+
+
+def rms_of(settings: dict[str, Any]) -> float:
+    return settings.get("rms_without_spikes", settings["rms"])
+
+
+def von_karman(frequency: Floats, time_scale: Floats | float) -> Floats:
+    """The one-sided longitudinal spectrum of unit variance and that integral time scale."""
+    return 4 * time_scale / (1 + 70.8 * (frequency * time_scale) ** 2) ** (5 / 6)
+
+
+def fitted_time_scale(frequency: Floats, psd: Floats) -> float:
+    """The one whose `von_karman` curve is closest to f·S, for a `psd` of unit variance."""
+    trials = np.geomspace(0.01 / frequency[-1], 10 / frequency[0], 600)
+    misfit = (frequency * (von_karman(frequency, trials[:, None]) - psd)) ** 2
+    return float(trials[np.argmin(misfit.sum(axis=1))])
+
+
+def inertial_guide(frequency: Floats, psd: Floats) -> tuple[Floats, Floats]:
+    """A decade of f^(−5/3), just above the place where the spectrum follows it best."""
+    level = psd * frequency ** (5 / 3)
+    ends = frequency[np.argmax(level)] * np.array([0.3, 3])
+    return ends, 1.6 * level.max() * ends ** (-5 / 3)

@@ -1,0 +1,86 @@
+"""Small tables that read well as text, which nbval compares, and as HTML."""
+
+import html
+import math
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+from typing import Any
+
+
+class Table:
+    """Rows under a header. Floats get three significant digits, and text stays text."""
+
+    def __init__(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        self._header = list(header)
+        self._values: list[list[Any]] = [list(row) for row in rows]
+        self._rows = [[_text(cell) for cell in row] for row in (header, *self._values)]
+
+    def __repr__(self) -> str:
+        widths = [max(map(len, column)) for column in zip(*self._rows, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in self._rows)
+
+    def _repr_html_(self) -> str:
+        def line(tag: str, row: list[str]) -> str:
+            cells = (f'<{tag} style="text-align:left">{html.escape(c)}</{tag}>' for c in row)
+            return f"<tr>{''.join(cells)}</tr>"
+
+        body = "\n".join(line("td", row) for row in self._rows[1:])
+        # The classes keep MathJax from typesetting a $ in a file's name.
+        classes = "tex2jax_ignore mathjax_ignore"
+        return f'<table class="{classes}">{line("th", self._rows[0])}\n{body}</table>'
+
+    def to_data_frame(self) -> Any:
+        """As a `pandas.DataFrame`, with the numbers unrounded."""
+        return optional("pandas").DataFrame(self._values, columns=self._header)
+
+
+class Shown:
+    """A result that shows itself as its `table`."""
+
+    def table(self) -> Table:
+        """What the result holds, with units."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return repr(self.table())
+
+    def _repr_html_(self) -> str:
+        return self.table()._repr_html_()
+
+    def to_data_frame(self) -> Any:
+        """As a `pandas.DataFrame`."""
+        return self.table().to_data_frame()
+
+
+class Measured(Table):
+    """Rows of a name, a value, its standard error or None, and a unit; rounded to the error."""
+
+    def __init__(self, title: str, rows: Iterable[Sequence[Any]]) -> None:
+        super().__init__([title, "value", "standard error", "unit"], rows)
+        for (_, value, error, _), shown in zip(self._values, self._rows[1:], strict=True):
+            shown[1:3] = (shown[1], "") if error is None else rounded(value, error)
+
+
+def rounded(value: float, error: float) -> tuple[str, str]:
+    """Both as text, to the error's second significant digit."""
+    if not (math.isfinite(value) and 0 < error < math.inf):
+        return _text(value), _text(error)
+    places = 1 - math.floor(math.log10(error))
+    if not -3 <= places <= 7:
+        digits = max(math.floor(math.log10(max(abs(value), error))) + places, 1)
+        return f"{value:.{digits}e}", f"{error:.1e}"
+    first, second = (f"{round(x, places):z.{max(places, 0)}f}" for x in (value, error))
+    return first, second
+
+
+def optional(package: str) -> Any:
+    try:
+        return import_module(package)
+    except ImportError as error:
+        raise ImportError(f"This needs {package}. Install it: pip install {package}") from error
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return f"{float(f'{cell:.3g}'):g}"
+    return "–" if cell is None else str(cell)
