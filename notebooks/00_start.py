@@ -11,36 +11,60 @@
 # %% [markdown]
 # # burstspec: start here
 #
-# A laser Doppler anemometer (LDA) measures a velocity whenever a particle happens to cross its
-# beams. The samples come at random, more often when the flow is fast, and never during the
-# processor's dead time. This workbook shows what that does to a power spectrum, and how to undo it.
-# It follows P. Buchhave and C. M. Velte, *Reduction of noise and bias in randomly sampled power
-# spectra* ([arXiv:1906.05343](https://arxiv.org/abs/1906.05343)), and then goes further.
+# **Can samples that come at random show a spectrum beyond their own mean rate?** A laser Doppler
+# anemometer (LDA) measures a velocity whenever a particle happens to cross its beams. The samples
+# come at random, more often when the flow is fast, and never during the processor's dead time. This
+# workbook shows what that does to a power spectrum, and how to undo it. It follows P. Buchhave and
+# C. M. Velte, *Reduction of noise and bias in randomly sampled power spectra*
+# ([arXiv:1906.05343](https://arxiv.org/abs/1906.05343)), and then goes further.
+#
+# An equation with a number has the paper's number, and says so if we have corrected it. The cells
+# that only draw are folded; click one to open it.
 #
 # ## A first spectrum
+#
+# First the plain periodogram, then the paper's deconvolution of it, and then our likelihood.
 
 # %% tags=["parameters"]
 seed = 0
 
 # %%
 import burstspec as bs
+from burstspec import workbook as wb
 
 flow = bs.simulate(duration=20, seed=seed)
 bursts = flow.bursts  # or your own: bs.read("run.txt")
-spectrum = bs.likelihood_spectrum(bursts, progress=False)
-ax = spectrum.plot()
+
+spectra = {
+    "direct": bs.direct_spectrum(bursts, correction="none"),
+    "deconvolved": bs.direct_spectrum(bursts),
+    "likelihood": bs.likelihood_spectrum(bursts, progress=False),
+}
+
+# %% jupyter={"source_hidden": true}
+# Draw them
+figures = wb.Figures()
+fig, ax = figures.new()
+for name, spectrum in spectra.items():
+    spectrum.log_average().plot(ax, label=name, color=wb.ESTIMATOR_COLOURS[name])
+figures.show(
+    fig, "a first spectrum", origin="Simulated data" if bursts is flow.bursts else bursts.source
+)
 
 # %%
-from burstspec import workbook as wb
+print(f"{bursts.source}: {bursts.rate:,.0f} bursts a second")
+for name, spectrum in spectra.items():
+    print(f"{name}: trusted up to {spectrum.trusted_up_to:,.0f} Hz")
 
-_, errors = wb.band_errors(spectrum, flow.true_psd, low=46, high=6000)
-assert abs(errors).max() < 0.2
-print(f"{flow.bursts.source} at {spectrum.settings['rate'] / 1e3:.1f} kHz on average")
-print(f"within {abs(errors).max():.0%} of the truth in every band from 46 Hz to 6 kHz")
+if bursts is flow.bursts:  # only a simulation has a truth to check against
+    _, errors = wb.band_errors(spectra["likelihood"], flow.true_psd, low=46, high=6000)
+    assert abs(errors).max() < 0.2
+    print(f"the likelihood is within {abs(errors).max():.0%} of the truth from 46 Hz to 6 kHz")
 
 # %% [markdown]
-# The spectrum is right beyond the mean data rate: random sampling has no Nyquist limit. Its price
-# is noise and bias, which is what the rest is about.
+# The plain estimate levels off at a constant that is not flow. The paper's method takes that away,
+# and ours goes on past the mean data rate: random sampling has no Nyquist limit. Its price is noise
+# and bias, which is what the rest is about.
 #
 # ## Map
 #
@@ -49,11 +73,11 @@ print(f"within {abs(errors).max():.0%} of the truth in every band from 46 Hz to 
 # | [01 sampling](01_sampling.ipynb) | bursts, dead time and the sampling function | |
 # | [02 noise function](02_noise_function.ipynb) | one record's fingerprint, and its limit | |
 # | [03 offset](03_offset.ipynb) | the direct estimator and its constant | rate, record length and count |
-# | [04 variance](04_variance.ipynb) | the formulas against Monte Carlo | |
+# | [04 variance](04_variance.ipynb) | the appendix's derivation, against Monte Carlo | |
 # | [05 spectral lines](05_spectral_lines.ipynb) | what sampling noise looks like | line width, rate |
 # | [06 velocity bias](06_velocity_bias.ipynb) | why bursts need weights | |
 # | [07 filter and dip](07_filter_and_dip.ipynb) | what the processor does | |
-# | [08 deconvolution](08_deconvolution.ipynb) | the paper's remedy | |
+# | [08 deconvolution](08_deconvolution.ipynb) | the paper's remedy, as printed and repaired | |
 # | [09 direct and slotted](09_direct_and_slotted.ipynb) | the second estimator, and its fast form | slot width |
 # | [10 dead time](10_dead_time.ipynb) | the dip, and its removal | dead time, volume size |
 # | [11 jet](11_jet.ipynb) | four million bursts, or your own file | |
@@ -61,6 +85,7 @@ print(f"within {abs(errors).max():.0%} of the truth in every band from 46 Hz to 
 # | [13 beyond the paper](13_beyond_the_paper.ipynb) | estimators that see three decades deeper | estimator |
 # | [14 error bars](14_error_bars.ipynb) | whether errors and trusted ranges hold | |
 # | [15 report](15_report.ipynb) | the report on your own measurement | file chooser |
+# | [16 explore a file](16_explore_a_file.ipynb) | your own measurement, under every setting | channel, time range, estimator, spikes, form |
 #
 # Run a notebook to bring its explorer to life; without a kernel it shows as a still figure.
 #
@@ -74,7 +99,7 @@ print(f"within {abs(errors).max():.0%} of the truth in every band from 46 Hz to 
 # | 7, spectral lines | [05](05_spectral_lines.ipynb) | reproduced, with parameters of our own |
 # | 8, deconvolution | [08](08_deconvolution.ipynb) | reproduced; the dip is slight as stated |
 # | 9, direct against slotted | [09](09_direct_and_slotted.ipynb) | reproduced |
-# | 10, the dip | [10](10_dead_time.ipynb) | reproduced only with added processor dead time |
+# | 10, the dip | [10](10_dead_time.ipynb) | reproduced, with processor dead time added to match its rate |
 # | 11, 12, the jet | [11](11_jet.ipynb) | simulated, as the record is not public |
 #
 # ## The paper's claims
@@ -87,19 +112,22 @@ print(f"within {abs(errors).max():.0%} of the truth in every band from 46 Hz to 
 # | Dead time makes a dip and ripples (Eqs. 8, 26) | [07](07_filter_and_dip.ipynb) | exact if paralysable, close otherwise |
 # | The dip matters more than the filter | [07](07_filter_and_dip.ipynb) | holds |
 # | The noise function tends to a triangle (Eqs. 14, 17) | [02](02_noise_function.ipynb) | holds |
+# | One record's spectrum is the truth convolved with it (Eq. 23) | [02](02_noise_function.ipynb) | holds, wiggle for wiggle |
 # | Self-products add the offset σ²/ν (Eqs. 23, 28) | [03](03_offset.ipynb), [12](12_departures.ipynb) | holds without weights; larger with them |
 # | A finite record blurs by sinc²(2πfT) (Eq. 27) | [04](04_variance.ipynb), [12](12_departures.ipynb) | the window is T sinc²(πfT) |
 # | The variance of a finite record (Eq. 34) | [04](04_variance.ipynb), [12](12_departures.ipynb) | holds in the form of Eq. A31, for many time scales |
 # | The variance is (offset + S)² (Eq. 35) | [04](04_variance.ipynb), [12](12_departures.ipynb) | holds for a Gaussian flow, one frequency at a time |
-# | The mean should be subtracted first (Eq. 37) | [12](12_departures.ipynb) | holds for the mean of the whole series |
-# | A broad spectrum gives smoother noise (Eq. 38) | [05](05_spectral_lines.ipynb) | in the mean over flows, not in one record |
+# | The mean should be subtracted first (Eq. 37) | [12](12_departures.ipynb) | holds; take the mean of the whole measurement |
+# | A broad spectrum gives smoother noise (Eq. 38) | [05](05_spectral_lines.ipynb) | holds; in one record the flow's own scatter hides it |
 # | With self-products the estimate is never negative | [05](05_spectral_lines.ipynb) | holds |
-# | Deconvolution removes the dip (Eq. 43) | [08](08_deconvolution.ipynb) | holds, once empty lags are bridged |
-# | Deconvolution removes random sampling noise (Eq. 40) | [08](08_deconvolution.ipynb) | not confirmed: the scatter is unchanged |
+# | Deconvolution removes the dip (Eq. 43) | [08](08_deconvolution.ipynb) | holds; a grid that resolves the dead time needs its empty lags bridged |
+# | It widens the dynamic range | [08](08_deconvolution.ipynb) | holds, by a decade or so |
+# | It corrects any effect on the sampling | [11](11_jet.ipynb) | holds, unless that effect follows the velocity |
+# | Deconvolution reduces the sampling noise (Eq. 40) | [08](08_deconvolution.ipynb) | holds where the signal is correlated: in wide bands, for lines, short records and a mean |
 # | Eq. 44, and its time scale 2σ²/S(0) | [12](12_departures.ipynb) | a shape only; the time scale is the inverse |
 # | Direct and slotted estimates agree | [09](09_direct_and_slotted.ipynb) | holds |
 # | Slotting deconvolves by itself (Eq. 45) | [10](10_dead_time.ipynb) | holds |
-# | Slots wider than the dead time cannot correct it | [10](10_dead_time.ipynb) | not confirmed: they do |
+# | Slots wider than the dead time cannot correct it | [10](10_dead_time.ipynb) | holds; our bridging is what repairs them |
 # | Slotting arrival times is much faster | [09](09_direct_and_slotted.ipynb) | holds |
 # | It also has a little less noise | [09](09_direct_and_slotted.ipynb) | not confirmed: the noise is the same |
-# | Going beyond the basic estimators shows only the processing | [13](13_beyond_the_paper.ipynb) | no: the bursts hold three more decades |
+# | No estimator can show more than the data hold | [13](13_beyond_the_paper.ipynb) | holds; they hold three decades more than the basic estimators show |

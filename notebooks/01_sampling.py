@@ -11,9 +11,18 @@
 # %% [markdown]
 # # How an LDA samples (Figs. 1 to 4 and A1)
 #
-# Two laser beams cross, and a particle that drifts through their fringes scatters a short burst of
-# light. Its frequency gives one velocity. Nobody chooses when that happens, and everything in this
-# workbook follows from that. This notebook draws the sampling process itself.
+# **Nobody chooses when an LDA measures. What can be done with samples like that?** Two laser beams
+# cross, and a particle that drifts through their fringes scatters a short burst of light, whose
+# frequency gives one velocity. This notebook turns that process into a formula that the rest of the
+# workbook can compute with.
+#
+# | symbol | meaning |
+# |---|---|
+# | $u(t)$, $\bar u$ | the true velocity, and its mean |
+# | $t_k$ | the arrival time of burst $k$ |
+# | $T$, $N$ | the length of a record (the paper's $T_g$), and the bursts in it |
+# | $\nu$, $\bar N = \nu T$ | the mean data rate, and the mean number of bursts in a record |
+# | $\langle \cdot \rangle$ | the mean over many repeats of the experiment |
 
 # %% tags=["parameters"]
 seed = 0
@@ -37,7 +46,8 @@ BLUE, RED, GREEN, ORANGE, *_ = wb.COLOURS
 # - The **processing time** is the part that is digitised. The velocity is a mean over it.
 # - The **dead time** lasts until the processor is ready again. Particles that come sooner are lost.
 
-# %%
+# %% jupyter={"source_hidden": true}
+# Draw Fig. 1
 t = np.linspace(-8, 26, 3000)
 threshold, half_width = 0.2, 3.5
 envelope = np.exp(-((t / half_width) ** 2))
@@ -61,15 +71,39 @@ figures.show(fig, "fig01_burst", origin="Sketch")
 # %% [markdown]
 # ## The sampling function
 #
-# Write the measurement as the velocity times a *sampling function* $g(t)$. Ideally that is a spike
-# of area $1/\nu$ at each arrival time (Eq. 2), where $\nu$ is the mean data rate. The scaling makes
-# the mean of $g$ equal to 1 (Eq. 10), so the mean of $u\,g$ is the mean velocity (Eq. 11).
+# We would like to treat the measurement as a signal that exists at all times, so that integrals and
+# Fourier transforms apply. So write it as the true velocity times a *sampling function*, which is
+# zero except for a spike at each arrival:
+#
+# $$u_0(t) = u(t)\,g(t), \qquad g(t) = \frac{1}{\nu}\sum_{k=1}^{N}\delta(t - t_k). \tag{1, 2}$$
+#
+# Why the factor $1/\nu$? A short interval $dt$ holds a burst with the chance $\nu\,dt$. Giving each
+# spike the area $1/\nu$ makes the expected area in that interval $dt$, so $g$ is 1 on average. Over
+# one record its mean is
+#
+# $$\langle g \rangle = \frac{1}{T}\int_0^T g\,dt = \frac{N}{\bar N} \approx 1. \tag{10}$$
+#
+# If the arrivals know nothing of the velocity, the mean of a product is the product of the means:
+#
+# $$\langle u_0 \rangle = \langle g \rangle\,\langle u \rangle = \bar u. \tag{11}$$
+#
+# An integral over spikes is a sum over bursts, so both take one line of NumPy.
 
 # %%
-rate = 4500
-common = {"duration": 4, "rate": rate, "velocity_bias": False, "residence_dead_time": False}
+rate, T = 4500, 4
+common = {"duration": T, "rate": rate, "velocity_bias": False, "residence_dead_time": False}
 flow = bs.simulate(**common, seed=seed)
-arrivals = flow.bursts.time
+arrivals, u = flow.bursts.time, flow.bursts.velocity
+
+mean_g = len(arrivals) / rate / T  # Eq. 10
+mean_u = u.sum() / rate / T / mean_g  # Eq. 11
+
+assert abs(mean_g - 1) < 4 / np.sqrt(len(arrivals))
+assert np.isclose(mean_u, bs.moments(flow.bursts, weights="none").mean)
+print(f"mean of g: {mean_g:.2f}; mean velocity: {mean_u:.1f} m/s, where {flow.mean} is true")
+
+# %% jupyter={"source_hidden": true}
+# Draw Fig. 2
 early = arrivals[arrivals < 5e-3]
 
 fig, ax = figures.new(height=2.8)
@@ -79,12 +113,6 @@ ax.set_title("Fig. 2: ideal random sampling")
 ax.legend(loc="upper right")
 figures.show(fig, "fig02_ideal_sampling")
 
-mean_g = len(arrivals) / rate / 4
-spread = np.diff(arrivals).std() * rate
-assert abs(mean_g - 1) < 4 / np.sqrt(len(arrivals))
-assert abs(spread - 1) < 6 / np.sqrt(len(arrivals))
-print(f"mean of g: {mean_g:.2f}; spread of the intervals over their mean: {spread:.2f}")
-
 # %% [markdown]
 # A real processor widens each spike to a top hat as long as the processing time (Eq. 4), and then
 # goes blind. Here are the same particles with a dead time, exaggerated so that it can be seen.
@@ -92,6 +120,10 @@ print(f"mean of g: {mean_g:.2f}; spread of the intervals over their mean: {sprea
 # %%
 processing, dead = 40e-6, 120e-6
 seen = bs.simulate(**common, dead_time=dead, paralysable=False, seed=seed).bursts.time
+assert np.diff(seen).min() >= dead
+
+# %% jupyter={"source_hidden": true}
+# Draw Fig. 3
 kept = seen[seen < 5e-3]
 lost = np.setdiff1d(early, kept)
 height = 1 / (rate * processing)
@@ -105,27 +137,23 @@ ax.set_title("Fig. 3: top-hat sampling with dead time")
 ax.legend(loc="upper right", ncols=3)
 figures.show(fig, "fig03_top_hat_sampling")
 
-share, expected = len(seen) / len(arrivals), 1 / (1 + rate * dead)
-assert np.diff(seen).min() >= dead
-assert abs(share - expected) < 0.015
-print(f"share of particles seen: {share:.2f}; 1/(1 + ν·dead time) is {expected:.2f}")
-
 # %% [markdown]
 # ## Which lags a record offers
 #
-# Slide a copy of a record past the record itself. The spikes meet only when the shift equals the
-# time between two bursts, so $N$ bursts give $N^2$ meetings (Eq. 13). $N$ of them, the
-# *self-products*, fall at zero lag. The others, the *cross-products*, are the only lags at which
-# this record knows anything about the flow.
+# A spectrum is made of products of the signal with a delayed copy of itself. Slide a copy of a
+# record past the record: the spikes meet only when the shift equals the time between two bursts, so
+# $N$ bursts give $N^2$ meetings (Eq. 13). $N$ of them, the *self-products*, fall at zero lag. The
+# others, the *cross-products*, are the only lags at which this record knows anything about the
+# flow.
 
 # %%
 few = arrivals[:6] - arrivals[0]
-length = few[-1] * 6 / 5
-noise = bs.noise_function(flow.bursts[:6], record_length=length, slot_width=length / 2000)
-pairs = np.rint(noise.in_delay * noise.lag[1] * length * (5 / few[-1]) ** 2)
-lags, counts = 1e3 * noise.lag[pairs > 0], pairs[pairs > 0]
-assert 6 + 2 * counts.sum() == 6**2
+lags = np.subtract.outer(few, few)
+cross = lags[lags != 0]
+print(f"{lags.size} meetings: {np.sum(lags == 0)} self-products and {cross.size} cross-products")
 
+# %% jupyter={"source_hidden": true}
+# Draw Fig. 4
 fig, (top, bottom) = figures.new(2, height=4.8)
 shift = few[3] - few[1]
 top.vlines(1e3 * few, 1.1, 2, color=BLUE, label="record")
@@ -134,7 +162,7 @@ top.plot(1e3 * few[3], 1, "ko", label="a meeting")
 top.set(xlabel="Time (ms)", yticks=[], ylim=(0, 2.8))
 top.set_title("Fig. 4: the covariance of the sampling function")
 top.legend(loc="upper right", ncols=3)
-bottom.vlines([*-lags, *lags], 0, [*counts, *counts], color=BLUE, label="cross-products")
+bottom.vlines(1e3 * cross, 0, 1, color=BLUE, label="cross-products")
 bottom.vlines(0, 0, 6, color="black", lw=2.5, label="self-products")
 bottom.set(xlabel="Lag (ms)", ylabel="Pairs of bursts")
 bottom.legend()
@@ -143,10 +171,11 @@ figures.show(fig, "fig04_sampling_covariance")
 # %% [markdown]
 # ## A record is a window on the flow
 #
-# The flow goes on for ever. A record of length $T_g$ holds a few samples of one stretch of it. The
-# paper's appendix keeps the two apart when it works out the variance of a spectrum.
+# The flow goes on for ever, and a record holds a few samples of one stretch of it. Both the stretch
+# and the samples are random. [Notebook 04](04_variance.ipynb) works out what each costs.
 
-# %%
+# %% jupyter={"source_hidden": true}
+# Draw Fig. A1
 t = np.linspace(0, 0.03, 3000)
 record = flow.bursts[(arrivals > 0.01) & (arrivals < 0.02)]
 assert np.abs(record.velocity - flow.true_velocity(record.time)).max() < 5 * 0.01  # the noise
@@ -159,3 +188,27 @@ ax.set(xlabel="Time (ms)", ylabel="Velocity (m/s)", title="Fig. A1: the flow and
 ax.margins(x=0, y=0.3)
 ax.legend(loc="upper right", ncols=3)
 figures.show(fig, "figA1_record")
+
+# %% [markdown]
+# ## What we learnt
+#
+# - A measurement is the true velocity times a sampling function of mean 1.
+# - That leaves the mean unbiased, as long as arrivals and velocity are independent.
+# - A record knows the flow only at the lags between its own bursts, and a dead time forbids the
+#   short ones.
+#
+# ## Exercise
+#
+# A processor ignores every particle that comes within $\Delta t_d$ of the last one that it
+# *measured*. What share of the particles does it see? Test your formula on the bursts of Fig. 3.
+#
+# ### Solution
+#
+# After each burst it is blind for $\Delta t_d$. Poisson arrivals have no memory, so it then waits
+# $1/\nu$ on average. It sees one burst in $\Delta t_d + 1/\nu$, which is the share $1/(1 +
+# \nu\,\Delta t_d)$.
+
+# %%
+share, expected = len(seen) / len(arrivals), 1 / (1 + rate * dead)
+assert abs(share - expected) < 0.015
+print(f"share of particles seen: {share:.2f}; predicted: {expected:.2f}")

@@ -11,15 +11,17 @@
 # %% [markdown]
 # # The noise function
 #
-# If the arrival times do not depend on the velocity, the covariance that a record measures is the
-# flow's covariance times that of the sampling function (Eq. 12). Without its self-products the
-# latter is the **noise function** (Eq. 14),
+# **Two records of the same flow give different spectra, even on average over the flow, if their
+# arrival times differ. Can we compute that difference from the times alone?** We can, and that is
+# the paper's first idea.
 #
-# $$\frac{1}{\nu \bar N}\sum_{k \ne k'} \delta(\tau - \tau_{kk'}), \qquad \bar N = \nu T .$$
-#
-# A product in delay is a convolution in frequency. So the measured spectrum is the true one,
-# smeared by the transform of this function (Eq. 23). It depends on the arrival times alone: it is
-# the record's fingerprint, and we can compute it.
+# | symbol | meaning |
+# |---|---|
+# | $u'$, $\sigma^2$ | the velocity less its mean, and its variance |
+# | $C(\tau)$, $S(f)$ | its covariance, and its two-sided spectrum |
+# | $\tau_{kk'} = t_k - t_{k'}$ | the lag between two bursts |
+# | $\nu$, $T$, $\bar N = \nu T$ | data rate, record length, and bursts expected in a record |
+# | $\otimes$, $\operatorname{sinc} x$ | convolution over frequency; $\sin x / x$ |
 
 # %% tags=["parameters"]
 rate = 500
@@ -37,43 +39,64 @@ from burstspec import workbook as wb
 
 figures = wb.Figures(figure_dir, pdf=pdf)
 BLUE, RED, *_ = wb.COLOURS
+
+# %% [markdown]
+# ## In delay
+#
+# The measured signal is $u'(t)\,g(t)$. Multiply it by a delayed copy and average over the flow,
+# keeping the arrival times fixed. The velocities give $C(\tau)$, and the spikes are left over as a
+# factor (Eq. 12):
+#
+# $$\hat C_0(\tau) = C(\tau)\,\hat C_g(\tau), \qquad \hat C_g(\tau) = \frac1T\int g(t)\,g(t +
+# \tau)\,dt .$$
+#
+# Each pair of spikes adds $\delta(\tau - \tau_{kk'})/\nu^2 T$ to that integral. The $N \approx \bar
+# N$ pairs of a burst with itself pile up at zero lag:
+#
+# $$\hat C_g(\tau) = \frac{1}{\nu}\,\delta(\tau) + \frac{1}{\nu \bar N}\sum_{k \ne k'} \delta(\tau -
+# \tau_{kk'}). \tag{14}$$
+#
+# The second term is the **noise function**. It is a histogram of the lags:
+
+# %%
+ideal = {"velocity_bias": False, "residence_dead_time": False, "seed": seed}
 bursts = bs.simulate(
-    duration=(records + 1) * record_length,
-    rate=rate,
-    bandwidth=100,
-    velocity_bias=False,
-    residence_dead_time=False,
-    seed=seed,
+    duration=(records + 1) * record_length, rate=rate, bandwidth=100, **ideal
 ).bursts
+one = bs.noise_function(bursts, record_length=record_length, f_max=250)
+
+t = bursts.time[bursts.time < bursts.time[0] + record_length]
+lags = np.subtract.outer(t, t)[~np.eye(len(t), dtype=bool)]
+slot, scale = one.lag[1], bursts.rate**2 * record_length  # ν N̄
+in_delay = np.histogram(lags, np.append(one.lag - slot / 2, np.inf))[0] / (slot * scale)
+in_frequency = np.cos(2 * np.pi * np.outer(one.frequency, lags)).sum(axis=1) / scale
+
+assert np.allclose(one.in_delay, in_delay)
+assert np.allclose(one.in_frequency, in_frequency, atol=1e-8)
+
+# %% [markdown]
+# What does it tend to over many records? A pair with the lag $\tau$ fits into the record only if
+# its first burst falls in a stretch of length $T - |\tau|$. So $\nu^2 (T - |\tau|)\,d\tau$ pairs
+# are expected in $d\tau$, and
+#
+# $$\langle \hat C_g(\tau) \rangle = \frac{1}{\nu}\,\delta(\tau) + \Bigl(1 - \frac{|\tau|}{T}\Bigr),
+# \qquad |\tau| < T. \tag{17}$$
+#
+# The transform of that triangle is the *record window*, $T \operatorname{sinc}^2(\pi f T)$. One
+# record scatters widely about both.
+
+# %%
 counts = [1, records // 100, records]
 noise = {
     count: bs.noise_function(bursts, record_length=record_length, records=count, f_max=250)
     for count in counts
 }
-
-# %% [markdown]
-# The library's result is nothing more than the sum over pairs:
-
-# %%
-t = bursts.time[bursts.time < bursts.time[0] + record_length]
-f = noise[1].frequency
-plain = np.abs(np.exp(-2j * np.pi * np.outer(f, t)).sum(axis=1)) ** 2 - len(t)
-measured_rate = (len(bursts) - 1) / np.ptp(bursts.time)
-assert np.allclose(noise[1].in_frequency, plain / (measured_rate**2 * record_length), atol=1e-8)
-
-# %% [markdown]
-# ## From one record to many
-#
-# Long lags fit into a record in fewer ways than short ones. The mean over records is therefore the
-# triangle $1 - |\tau|/T$ of Eq. 17, and its transform is the *record window*
-# $T\,\mathrm{sinc}^2(\pi f T)$, with $\mathrm{sinc}\,x = \sin x / x$. One record scatters widely
-# about both.
-
-# %%
-lag = noise[1].lag
+lag, f = one.lag, one.frequency
 triangle = 1 - lag / record_length
 window = bs.theory.record_window(f, record_length=record_length)
 
+# %% jupyter={"source_hidden": true}
+# Draw the noise function in delay and in frequency
 fig, axes = figures.new(3, 2, height=7, sharex="col", sharey="col")
 for (left, right), count in zip(axes, counts, strict=True):
     left.plot(1e3 * lag, noise[count].in_delay, color=BLUE, lw=0.9, label="noise function")
@@ -106,30 +129,111 @@ for count in counts:
 wb.Table(["Records", "rms distance in delay", "predicted", "in frequency, over T"], rows)
 
 # %% [markdown]
+# ## In frequency
+#
+# A product in delay is a convolution in frequency, and the spike at zero lag becomes a constant:
+#
+# $$\hat S_0(f) = \frac{\sigma^2}{\nu} + S(f) \otimes \frac{1}{\nu \bar N}\sum_{k \ne k'} e^{-2\pi i
+# f \tau_{kk'}}. \tag{23}$$
+#
+# This says what *one set of arrival times* does to the spectrum, on average over the flow. The
+# convolution is easiest back in delay, where it is a sum of $C(\tau_{kk'})$ over the pairs. To test
+# it, we sample many stretches of one flow at the very same times.
+
+# %%
+flow = bs.simulate(duration=records * record_length, rate=10, bandwidth=3e3, **ideal)
+f = np.arange(5, 600, 2.0)
+waves = np.exp(-2j * np.pi * np.outer(f, t))
+C = bs.theory.covariance(np.subtract.outer(t, t), flow.true_psd)
+eq23 = np.einsum("fk,kl,fl->f", waves, C, waves.conj()).real / scale  # self-products and all
+
+stretches = flow.true_velocity(t[:, None] + record_length * np.arange(records)) - flow.mean
+measured = np.mean(np.abs(waves @ stretches) ** 2, axis=1) / scale
+
+smooth = flow.true_psd(f) / 2 + len(t) * flow.variance / scale
+misfit, wiggles = (np.sqrt(np.mean((measured / x - 1) ** 2)) for x in (eq23, smooth))
+print(f"rms distance from Eq. 23: {misfit:.0%}; from truth plus offset: {wiggles:.0%}")
+assert misfit < 2 / np.sqrt(records) < wiggles / 2  # each value scatters by 1/sqrt(records)
+
+# %% jupyter={"source_hidden": true}
+# Draw Eq. 23 for this record
+fig, ax = figures.new(height=4.2)
+ax.semilogy(
+    f, measured, ".", color=BLUE, label=f"mean of {records} stretches of flow, at the same times"
+)
+ax.plot(f, eq23, color=RED, lw=1, label="Eq. 23, from the truth and the times")
+ax.plot(f, smooth, "k--", lw=1, label="truth plus offset")
+ax.set(
+    xlabel="Frequency (Hz)",
+    ylabel="Two-sided spectrum (m²/s²/Hz)",
+    title=f"The fingerprint of {len(t)} arrival times",
+)
+ax.legend()
+figures.show(fig, "fig22_fingerprint")
+
+# %% [markdown]
+# The wiggles do not average away, and Eq. 23 predicts every one of them. They belong to the arrival
+# times, which we know. That is the hope behind deconvolution in [notebook
+# 08](08_deconvolution.ipynb).
+#
 # ## Dead time leaves a hole
 #
-# No two bursts are closer than the dead time, so the *measured* sampling covariance (Eq. 42) is
-# zero there. Dividing by it is the paper's deconvolution. In the hole that division is 0/0, and the
-# library bridges those slots from their neighbours.
+# No two bursts are closer than the dead time, so the measured sampling covariance is zero there,
+# and the record says nothing about $C$. The library *bridges* the hole: $C$ is even, so it runs as
+# a parabola from the variance to the first full slots. The covariance changes by only a per cent
+# across the hole, so we use local normalization ([notebook 13](13_beyond_the_paper.ipynb)), which
+# is precise enough to test that.
 
 # %%
 flow = bs.simulate(duration=40, dead_time=50e-6, seed=seed)
-slots = bs.slotted_covariance(flow.bursts, slot_width=5e-6, max_lag=3e-4, algorithm="pairs")
+grid = {"slot_width": 5e-6, "max_lag": 3e-4, "algorithm": "pairs", "normalization": "local"}
+slots = bs.slotted_covariance(flow.bursts, **grid)
 us, hole = 1e6 * slots.lag, slots.bridged
-truth = bs.theory.covariance(slots.lag, flow.true_psd)
+found = slots.covariance / slots.settings["rms"] ** 2
+truth = bs.theory.covariance(slots.lag, flow.true_psd) / flow.variance
 
+fall, miss = 1 - truth[hole].min(), np.abs(found - truth)[hole].max()
+assert not slots.pairs[us < 47].any()
+assert abs(slots.sampling[us > 100].mean() - 1) < 0.03
+assert miss < 0.15 * fall
+print(f"across {hole.sum()} bridged slots C falls by {fall:.1%}; the bridge is within {miss:.2%}")
+
+# %% jupyter={"source_hidden": true}
+# Draw the hole and its bridge
 fig, (left, right) = figures.new(1, 2, height=3.6)
-left.plot(us, slots.sampling, ".-", color=BLUE, label="50 µs + residence time")
+left.plot(us, slots.sampling, ".-", color=BLUE, label="dead time: 50 µs + residence time")
 left.set(xlabel="Lag (µs)", ylabel="Sampling covariance (no unit)")
-right.errorbar(us[~hole], slots.covariance[~hole], slots.stderr[~hole], fmt=".", label="measured")
-right.plot(us[hole], slots.covariance[hole], "x", color=RED, label="bridged")
-right.plot(us, truth, "k", label="truth")
-right.set(xlabel="Lag (µs)", ylabel="Velocity covariance (m²/s²)")
+right.plot(
+    us[~hole], found[~hole], ".", color=wb.ESTIMATOR_COLOURS["slotted, refined"], label="measured"
+)
+right.plot(us[hole], found[hole], "x", color=RED, label="bridged")
+right.plot(us, truth, "k", lw=1, label="truth")
+right.set(xlabel="Lag (µs)", ylabel="Covariance over the variance")
 left.legend()
 right.legend()
 figures.show(fig, "fig14_sampling_hole")
 
-assert not slots.pairs[us < 47].any()
-assert abs(slots.sampling[us > 100].mean() - 1) < 0.03
-assert np.abs(slots.covariance / truth - 1)[hole].max() < 0.1
-print(f"{hole.sum()} slots were bridged, up to {us[hole].max():.0f} µs")
+# %% [markdown]
+# ## What we learnt
+#
+# - The measured covariance is the true one times a function of the arrival times alone.
+# - In frequency, that is a constant plus the true spectrum smeared by the noise function.
+# - Over many records the noise function tends to a triangle, with a hole at the dead time.
+#
+# ## Exercise
+#
+# What is the noise function in frequency for 50 samples that are 2 ms apart, and what does Eq. 23
+# then predict?
+#
+# ### Solution
+#
+# All lags are multiples of 2 ms, so at 500 Hz every term of the sum is 1 again, just as at zero.
+# The convolution copies the whole spectrum to there: Eq. 23 contains aliasing. Random times spread
+# those copies thinly over all frequencies, and that is the offset.
+
+# %%
+even = bs.Bursts(np.arange(100) * 2e-3, np.zeros(100))
+comb = bs.noise_function(even, record_length=0.1, f_max=600)
+copy = comb.in_frequency[np.isclose(comb.frequency, 500)][0] / comb.in_frequency[0]
+assert np.isclose(copy, 1)
+print(f"noise function at 500 Hz over that at zero: {copy:.2f}")

@@ -11,17 +11,18 @@
 # %% [markdown]
 # # The offset, and the noise on it (Figs. 5 and 6)
 #
-# The *direct* estimator treats the bursts as a periodogram treats even samples. With residence
-# times $w$ as weights and $u'$ the velocity less its mean, one record of length $T$ gives
+# **Take the periodogram of random samples as if nothing were special. Why does it level off at a
+# constant, where the flow has no power at all?**
 #
-# $$\hat S(f) = \frac{T}{(\sum w)^2}\,\Bigl|\sum_k w_k u'_k\, e^{-2\pi i f t_k}\Bigr|^2 .$$
+# | symbol | meaning |
+# |---|---|
+# | $t_k$, $u'_k$ | a burst's time, and its velocity less the mean |
+# | $\sigma^2$, $S(f)$ | the flow's variance and two-sided spectrum |
+# | $\nu$, $T$, $N$ | data rate, record length, and bursts in the record |
+# | $M$ | records averaged |
 #
-# Multiply the square out. Each burst times itself gives a term with no $f$ in it, and together
-# those self-products add a constant, $\sigma^2/\nu$ (Eq. 28). Random sampling does not alias; the
-# offset is what it does instead.
-#
-# Like the paper's, the spectra in its figures are two-sided. The library's own are one-sided, twice
-# as high, and `two_sided()` converts.
+# Like the paper's, these equations and figures are two-sided. The library's spectra are one-sided,
+# twice as high, and `two_sided()` converts.
 
 # %% tags=["parameters"]
 rate = 2000
@@ -39,26 +40,53 @@ from burstspec import workbook as wb
 
 figures = wb.Figures(figure_dir, pdf=pdf)
 BLUE, RED, *_ = wb.COLOURS
+
+# %% [markdown]
+# ## The direct estimator
+#
+# A periodogram is the squared Fourier transform over the record length. The transform of spikes is
+# a sum, so
+#
+# $$\hat S_0(f) = \frac{1}{T}\,\Bigl|\frac{1}{\nu}\sum_k u'_k\, e^{-2\pi i f t_k}\Bigr|^2
+# \quad\to\quad S(f) \otimes \frac{1}{\nu \bar N}\sum_{k, k'} e^{-2\pi i f \tau_{kk'}}, \tag{29}$$
+#
+# where the arrow is the mean over the flow: multiply the square out, and each product $u'_k
+# u'_{k'}$ becomes $C(\tau_{kk'})$. This is Eq. 23 of [notebook 02](02_noise_function.ipynb),
+# reached without forming a single pair. In practice $\nu$ is the record's own $N/T$:
+
+# %%
 ideal = {"velocity_bias": False, "residence_dead_time": False, "noise": 0.0}
 flow = bs.simulate(duration=records * record_length, rate=rate, seed=seed, **ideal)
 options = {"record_length": record_length, "f_max": 10e3, "correction": "none", "weights": "none"}
-measured = bs.direct_spectrum(flow.bursts, **options).two_sided()
-
-f = measured.frequency
-truth = flow.true_psd(f) / 2
-offset = bs.theory.offset(variance=flow.variance, rate=rate) / 2
-
-# %% [markdown]
-# Here is that formula in two lines, beside the library, for the first record:
-
-# %%
-first = flow.bursts[flow.bursts.time < flow.bursts.time[0] + record_length]
-phases = np.exp(-2j * np.pi * np.outer(f, first.time))
-by_hand = record_length * abs(phases @ (first.velocity - first.velocity.mean()) / len(first)) ** 2
+first = flow.bursts.between(stop=flow.bursts.time[0] + record_length)
 one = bs.direct_spectrum(first, **options).two_sided()
+
+f, t, u = one.frequency, first.time, first.velocity - first.velocity.mean()
+by_hand = record_length * np.abs(np.exp(-2j * np.pi * np.outer(f, t)) @ u / len(t)) ** 2
+
 assert np.abs(one.psd - by_hand).max() < 1e-8 * by_hand.max()
 
+# %% [markdown]
+# ## Where the constant comes from
+#
+# In the square, each burst also meets itself. Those $N$ terms have no $f$ in them, and add up to $T
+# \cdot N\sigma^2/N^2 = \sigma^2/\nu$. The other terms tend to the true spectrum in a long record:
+#
+# $$S_0(f) = \frac{\sigma^2}{\nu} + S(f). \tag{28}$$
+
 # %%
+measured = bs.direct_spectrum(flow.bursts, **options).two_sided()
+truth, offset = flow.true_psd(f) / 2, flow.variance / rate
+assert np.isclose(offset, bs.theory.offset(variance=flow.variance, rate=rate) / 2)
+
+floor = measured.psd[f > 5e3].mean() / offset
+level = np.mean(measured.psd[f < 300] / (truth + offset)[f < 300])
+assert abs(floor - 1) < 0.04
+assert abs(level - 1) < 0.04
+print(f"floor over σ²/ν: {floor:.2f}; spectrum over Eq. 28 below 300 Hz: {level:.2f}")
+
+# %% jupyter={"source_hidden": true}
+# Draw Fig. 5
 fig, ax = figures.new()
 ax.loglog(f, measured.psd, color=BLUE, lw=0.8, label=f"measured, {records} records")
 ax.plot(f, truth, "k", label="true spectrum")
@@ -69,40 +97,45 @@ ax.set_title("Fig. 5: the true spectrum plus a constant")
 ax.legend()
 figures.show(fig, "fig05_offset")
 
-floor = measured.psd[f > 5e3].mean() / offset
-level = np.mean(measured.psd[f < 300] / (truth + offset)[f < 300])
-assert abs(floor - 1) < 0.04
-assert abs(level - 1) < 0.04
-print(f"floor over σ²/ν: {floor:.2f}; spectrum over Eq. 28 below 300 Hz: {level:.2f}")
-
 # %% [markdown]
 # ## Subtracting the offset does not remove its noise
 #
-# An average of $M$ records scatters by $(S + \sigma^2/\nu)/\sqrt M$ (Eq. 35). The scatter is
-# largest where the spectrum is, but never less than the offset's share. Where the flow falls below
-# that, it is lost, whether or not the constant is subtracted.
+# A constant is easily taken off. But a periodogram scatters by as much as its mean, offset included
+# ([notebook 04](04_variance.ipynb) derives that), so an average of $M$ records scatters by $(S +
+# \sigma^2/\nu)/\sqrt M$. Where the flow falls below that it is lost, whether or not the constant is
+# subtracted.
 
 # %%
 few = 20
-part = flow.bursts[flow.bursts.time < flow.bursts.time[0] + few * record_length]
+part = flow.bursts.between(stop=flow.bursts.time[0] + few * record_length)
 noisy = bs.direct_spectrum(part, **options).two_sided()
 total = truth + offset
-scatter = np.sqrt(bs.theory.spectral_variance(f, flow.true_psd, rate=rate) / few) / 2
+scatter = total / np.sqrt(few)
 
+inside = np.mean(np.abs(noisy.psd - total) < scatter)
+assert 0.6 < inside < 0.76
+print(f"{inside:.0%} of the values lie inside the hatched band; a normal law gives 68%")
+
+# %% jupyter={"source_hidden": true}
+# Draw Fig. 6
 fig, ax = figures.new()
-ax.loglog(f, noisy.psd, color=BLUE, lw=0.6, label=f"measured, {few} records")
-hatching = {"hatch": "xx", "facecolor": "none", "edgecolor": "dimgrey", "lw": 0.5, "zorder": 3}
+shown = np.unique(np.geomspace(1, len(f), 260).astype(int)) - 1
+hatching = {"hatch": "xxx", "facecolor": "none", "edgecolor": "grey", "lw": 0.5}
 ax.fill_between(f, total - scatter, total + scatter, label="noise, ± 1 sd (Eq. 35)", **hatching)
+ax.loglog(
+    f[shown],
+    noisy.psd[shown],
+    ".",
+    ms=4,
+    color=BLUE,
+    label=f"measured, {few} records, at {len(shown)} of the frequencies",
+)
 ax.plot(f, total, "k", label="expected total", zorder=4)
 ax.axhline(offset, color=RED, ls="--", label="offset $σ^2/ν$", zorder=5)
 ax.set(xlabel="Frequency (Hz)", ylabel="Two-sided spectrum (m²/s²/Hz)", ylim=(2e-4, 3e-2))
 ax.set_title("Fig. 6: the noise follows the total")
 ax.legend()
 figures.show(fig, "fig06_noise")
-
-inside = np.mean(np.abs(noisy.psd - total) < scatter)
-assert 0.6 < inside < 0.76
-print(f"{inside:.0%} of the values lie inside the hatched band; a normal law gives 68%")
 
 # %% [markdown]
 # ## Explore
@@ -111,3 +144,30 @@ print(f"{inside:.0%} of the values lie inside the hatched band; a normal law giv
 
 # %%
 wb.explore("records")
+
+# %% [markdown]
+# ## What we learnt
+#
+# - Random sampling does not alias. It adds the constant $\sigma^2/\nu$ instead.
+# - The constant can be subtracted, but its scatter stays, and hides the weak high frequencies.
+#
+# ## Exercise
+#
+# You may double either the data rate or the measuring time. Both double the number of bursts. Which
+# lowers the scatter more, far above the flow's frequencies?
+#
+# ### Solution
+#
+# The scatter there is $\sigma^2/(\nu\sqrt M)$. Twice the time gains $\sqrt 2$, and twice the rate
+# gains 2, because it gives four times the close pairs.
+
+
+# %%
+def floor_scatter(rate, count):
+    bursts = bs.simulate(duration=count * record_length, rate=rate, seed=seed, **ideal).bursts
+    return bs.direct_spectrum(bursts, **options).psd[f > 5e3].std()
+
+
+gains = floor_scatter(rate, 40) / np.array([floor_scatter(rate, 80), floor_scatter(2 * rate, 40)])
+assert np.allclose(gains, [np.sqrt(2), 2], rtol=0.12)
+print(f"gain from twice the time: {gains[0]:.1f}; from twice the rate: {gains[1]:.1f}")

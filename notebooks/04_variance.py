@@ -9,15 +9,18 @@
 # ---
 
 # %% [markdown]
-# # Mean and variance, by Monte Carlo
+# # Mean and variance, and the paper's appendix
 #
-# The paper predicts both for the direct estimate of one record:
+# **How far can one record's spectrum be from the mean of many? And does a longer record help?** It
+# does not, and the appendix shows why.
 #
-# - The **mean** is the offset plus the true spectrum, blurred by the record window (Eq. 27).
-# - The **variance** is the square of that mean (Eq. 34; for a long record, Eq. 35), if the velocity
-#   is Gaussian.
-#
-# We test them on thousands of simulated records, with Poisson arrivals and no weights.
+# | symbol | meaning |
+# |---|---|
+# | $\hat S_0(f)$, $S_0(f)$ | one record's direct estimate, and its mean over records |
+# | $S$, $C$, $\sigma^2$ | the flow's two-sided spectrum, covariance and variance |
+# | $\nu$, $T$, $N$ | data rate, record length, and bursts in the record |
+# | $W(f)$ | the record window |
+# | $\otimes$, $\operatorname{sinc} x$ | convolution over frequency; $\sin x / x$ |
 
 # %% tags=["parameters"]
 rates = [3000, 20000]
@@ -35,11 +38,89 @@ from burstspec import workbook as wb
 
 figures = wb.Figures(figure_dir, pdf=pdf)
 BLUE, RED, GREEN, *_ = wb.COLOURS
+
+# %% [markdown]
+# ## The mean
+#
+# Average Eq. 23 over the arrival times, and the noise function becomes a window. The paper prints
+#
+# $$S_0(f) = \frac{\sigma^2}{\nu} + S(f) \otimes \operatorname{sinc}^2(2\pi f T). \tag{27}$$
+#
+# The form is right, and the window needs a small repair. The triangle of Eq. 17 is a box of length
+# $T$ correlated with itself, so its transform is the square of the box's:
+#
+# $$S_0(f) = \frac{\sigma^2}{\nu} + S(f) \otimes W(f), \qquad W(f) = T \operatorname{sinc}^2(\pi f
+# T). \tag{27, corrected}$$
+#
+# In delay that is only the covariance times the triangle:
+
+# %%
 ideal = {"velocity_bias": False, "residence_dead_time": False, "noise": 0.0, "bandwidth": 10e3}
+flow = bs.simulate(duration=1, seed=seed, **ideal)
+T, rate, f = 0.01, 3000, np.arange(100, 3001, 100)
+
+lag = np.linspace(-T, T, 4001)
+tapered = bs.theory.covariance(lag, flow.true_psd) * (1 - np.abs(lag) / T)
+mean = flow.variance / rate + np.trapezoid(tapered * np.cos(2 * np.pi * np.outer(f, lag)), lag)
+
+library = bs.theory.expected_spectrum(f, flow.true_psd, rate=rate, record_length=T) / 2
+assert np.allclose(mean, library, rtol=1e-3)
+
+# %% [markdown]
+# ## The variance: the appendix in four steps
+#
+# **1. Square the estimate.** Write $\hat S_0 = |X|^2$, with $X = \sum_k u'_k\,e^{-2\pi i f t_k} /
+# (\nu\sqrt T)$. Then $\langle \hat S_0^2 \rangle = \langle X X^* X X^* \rangle$ holds products of
+# four velocities (Eq. A8).
+#
+# **2. Take the velocity to be Gaussian.** The mean of four Gaussian factors is the sum over the
+# three ways to pair them (Eq. A10). With the arrival times held fixed,
+#
+# $$\langle X X^* X X^* \rangle = \langle X X^* \rangle\langle X X^* \rangle + \langle X X
+# \rangle\langle X^* X^* \rangle + \langle X X^* \rangle\langle X^* X \rangle .$$
+#
+# **3. The middle term drops out.** In $\langle X X \rangle$ the phases add up instead of
+# cancelling. Shifting a pair along the record turns its term round and round, so the sum is small
+# unless $f \lesssim 1/T$ (Eq. A18). The two others are each the square of Eq. 23 (Eqs. A13 and
+# A21).
+#
+# **4. Average over the arrival times.** The paper takes the mean of that square to be the square of
+# the mean (Eqs. A27 and A28), which holds when all records are alike. So $\langle \hat S_0^2
+# \rangle = 2 S_0^2$, and taking off the square of the mean leaves
+#
+# $$\operatorname{var} \hat S_0 = \Bigl[\frac{\sigma^2}{\nu} + S(f) \otimes
+# \operatorname{sinc}^2(2\pi f T)\Bigr]^2. \tag{A31}$$
+#
+# The main text multiplies this out, but squares the last term inside the convolution:
+#
+# $$\operatorname{var} \hat S_0 = \Bigl(\frac{\sigma^2}{\nu}\Bigr)^2 + 2\,\frac{\sigma^2}{\nu}\,S
+# \otimes \operatorname{sinc}^2(2\pi f T) + S^2 \otimes \operatorname{sinc}^4(2\pi f T). \tag{34}$$
+#
+# That matters only at a narrow line ([notebook 12](12_departures.ipynb)). We use the appendix's
+# form, with the repaired window:
+#
+# $$\operatorname{var} \hat S_0 = \Bigl[\frac{\sigma^2}{\nu} + S(f) \otimes W(f)\Bigr]^2. \tag{A31,
+# corrected}$$
+#
+# For a long record the window is a spike, and all these forms agree:
+#
+# $$\operatorname{var} \hat S_0 = \Bigl[\frac{\sigma^2}{\nu} + S(f)\Bigr]^2. \tag{35}$$
+#
+# There is no $T$ in it. A longer record gives more frequencies, each as uncertain as before.
+
+# %%
+variance = bs.theory.spectral_variance(f, flow.true_psd, rate=rate, record_length=T) / 4
+assert np.allclose(mean**2, variance, rtol=2e-3)
+
+# %% [markdown]
+# ## Monte Carlo
+#
+# We test both on thousands of simulated records, with Poisson arrivals and no weights.
 
 
+# %%
 def monte_carlo(flow, length):
-    """Frequencies, and the mean and variance of a single record's estimate."""
+    """Frequencies, and the mean and variance of a single record's one-sided estimate."""
     # Short records that touch are not independent, so one is taken from each 0.04 s.
     number = (flow.bursts.time - flow.bursts.time[0]) // length
     apart = flow.bursts[number % np.ceil(0.04 / length) == 0]
@@ -49,64 +130,100 @@ def monte_carlo(flow, length):
     return s.frequency, s.psd, s.stderr**2 * s.settings["records"]
 
 
+runs, rows = {}, []
+for rate in rates:
+    flow = bs.simulate(duration=duration, rate=rate, seed=seed, **ideal)
+    for length in record_lengths:
+        f, mean, variance = monte_carlo(flow, length)
+        finite = bs.theory.expected_spectrum(f, flow.true_psd, rate=rate, record_length=length)
+        infinite = bs.theory.expected_spectrum(f, flow.true_psd, rate=rate)
+        runs[rate, length] = f, mean, variance, finite, infinite
+        ratios = [
+            np.mean(x[f <= 2000])
+            for x in (mean / finite, variance / finite**2, variance / infinite**2)
+        ]
+        # The paper takes every record to hold the mean number of bursts.
+        assert abs(ratios[0] - 1) < 0.03 + 1.5 / (rate * length)
+        if length > 0.1:  # the short ones are checked below
+            assert abs(ratios[1] - 1) < 0.1
+            assert abs(ratios[2] - 1) < 0.15
+        rows.append([rate, length, *(f"{r:.2f}" for r in ratios)])
+columns = ["mean / corrected Eq. 27", "variance / corrected Eq. A31", "variance / Eq. 35"]
+wb.Table(["Rate (1/s)", "Record (s)", *columns], rows)
+
+
+# %% jupyter={"source_hidden": true}
+# Draw the means and variances
 def in_bands(f, values):
     band = np.unique(np.floor(4 * np.log10(f)), return_inverse=True)[1]
     return [np.bincount(band, x) / np.bincount(band) for x in (f, values)]
 
 
-# %%
 fig, axes = figures.new(2, 2, height=7, sharex=True, sharey="row")
-rows = []
-for rate, colour in zip(rates, (BLUE, RED), strict=True):
-    flow = bs.simulate(duration=duration, rate=rate, seed=seed, **ideal)
-    for length, (top, bottom) in zip(record_lengths, axes.T, strict=True):
-        f, mean, variance = monte_carlo(flow, length)
-        eq27 = bs.theory.expected_spectrum(f, flow.true_psd, rate=rate, record_length=length)
-        eq34 = bs.theory.spectral_variance(f, flow.true_psd, rate=rate, record_length=length)
-        eq35 = bs.theory.spectral_variance(f, flow.true_psd, rate=rate)
-        for ax, seen, finite, infinite in (
-            (top, mean, eq27, eq35**0.5),
-            (bottom, variance, eq34, eq35),
-        ):
-            ax.loglog(*in_bands(f, seen), "o", color=colour, label=f"{rate:,} bursts/s")
-            ax.plot(f, finite, "k", lw=1, label="finite record" if rate == rates[-1] else None)
-            ax.plot(f, infinite, "k:", label="infinite record" if rate == rates[-1] else None)
-        top.set_title(f"Records of {length} s")
-        bottom.set_xlabel("Frequency (Hz)")
-
-        low, high, n = f <= 2000, f > 10e3, rate * length
-        ratios = [
-            mean[high].mean() / bs.theory.offset(variance=flow.variance, rate=rate),
-            np.mean(mean[low] / eq27[low]),
-            np.mean(variance[low] / eq34[low]),
-            np.mean(variance[low] / eq35[low]),
-        ]
-        # The paper takes every record to hold the mean number of bursts, n.
-        assert abs(ratios[0] - 1) < 0.04 + 1.5 / n
-        assert abs(ratios[1] - 1) < 0.03 + 1.5 / n
-        if length > 0.1:  # many time scales long
-            assert abs(ratios[2] - 1) < 0.1
-            assert abs(ratios[3] - 1) < 0.15
-        rows.append([rate, length, *(f"{r:.2f}" for r in ratios)])
-axes[0, 0].set_ylabel("Mean, one-sided (m²/s²/Hz)")
-axes[1, 0].set_ylabel("Variance (m⁴/s⁴/Hz²)")
-axes[0, 0].legend(loc="lower left")
+for (rate, length), (f, mean, variance, finite, infinite) in runs.items():
+    last, marker = rate == rates[-1], "os^"[rates.index(rate) % 3]
+    column = axes[:, record_lengths.index(length)]
+    names = [("Eq. 27, corrected", "Eq. 28"), ("Eq. A31, corrected", "Eq. 35")]
+    for ax, seen, power, (short, long) in zip(column, (mean, variance), (1, 2), names, strict=True):
+        ax.loglog(
+            *in_bands(f, seen),
+            marker,
+            color=BLUE,
+            mfc="white" if last else BLUE,
+            label=f"{rate:,} bursts/s",
+        )
+        ax.plot(f, finite**power, "k", lw=1, label=short if last else None)
+        ax.plot(f, infinite**power, "k:", label=long if last else None)
+    column[0].set_title(f"Records of {length} s")
+    column[1].set_xlabel("Frequency (Hz)")
+for ax, label in zip(
+    axes[:, 0], ("Mean, one-sided (m²/s²/Hz)", "Variance (m⁴/s⁴/Hz²)"), strict=True
+):
+    ax.set_ylabel(label)
+    ax.legend(loc="upper right")
 figures.show(fig, "fig15_variance")
-columns = ["floor / offset", "mean / Eq. 27", "variance / Eq. 34", "variance / Eq. 35"]
-wb.Table(["Rate (1/s)", "Record (s)", *columns], rows)
 
 # %% [markdown]
-# The last three columns are means up to 2 kHz. The mean follows Eq. 27 throughout, and for long
-# records the variance follows both formulas. A record of only three time scales leaks power upward,
-# which Eq. 35 does not know. Eq. 34 allows for that, but still falls short: the record's own
-# variance, and so its offset, changes from one record to the next, and the paper's derivation drops
-# that term.
+# The ratios are means up to 2 kHz. The mean holds throughout, and for long records so does the
+# variance.
 #
-# ## Where the Gaussian assumption fails
+# ## What step 4 leaves out
 #
-# Real turbulence is intermittent: calm and rough stretches alternate. The mean spectrum does not
-# notice, but the variance does. We multiply the signal by a slow random envelope, which raises its
-# kurtosis above the Gaussian 3.
+# Records of three time scales are not all alike: each has a variance of its own, and so an offset
+# of its own. If that offset has the relative variance $v$, then $\langle \hat S_0^2 \rangle = 2
+# S_0^2 (1 + v)$, and the variance is $1 + 2v$ times the paper's. For a Gaussian flow whose squared
+# correlation has the mean $r$ over the record's pairs, $v = 2r + (3 - 2r)/N$.
+
+# %%
+rows = []
+for (rate, length), (f, _, variance, finite, _) in runs.items():
+    lag = np.linspace(0, length, 20_001)
+    correlation = bs.theory.covariance(lag, flow.true_psd) / flow.variance
+    r = np.average(correlation**2, weights=length - lag)
+    predicted = 1 + 2 * (2 * r + (3 - 2 * r) / (rate * length))
+    found = np.mean((variance / finite**2)[f > 5e3])
+    assert abs(found / predicted - 1) < 0.2  # a fourth moment, from 2,500 records
+    rows.append([rate, length, f"{found:.1f}", f"{predicted:.1f}"])
+wb.Table(["Rate (1/s)", "Record (s)", "variance / corrected Eq. A31, above 5 kHz", "1 + 2v"], rows)
+
+# %% [markdown]
+# ## What we learnt
+#
+# - One record's estimate scatters by as much as its mean, offset included, however long it is.
+# - The paper's result holds for a Gaussian flow and records of many time scales, which is the case
+#   that it is meant for.
+# - Otherwise the scatter is larger. So the library takes `stderr` from the scatter between records
+#   and not from a formula; [notebook 14](14_error_bars.ipynb) tests that.
+#
+# ## Exercise
+#
+# In real turbulence calm and rough stretches alternate. Which of the two formulas notices? Try
+# `bs.simulate(intermittency=0.4)`, which multiplies the signal by a slow random envelope.
+#
+# ### Solution
+#
+# The mean needs only the covariance, and does not. The variance used step 2, and does: records
+# again differ in their own variance.
 
 # %%
 rows = []
@@ -118,8 +235,4 @@ for strength in (0.0, 0.2, 0.4):
     assert abs(level - 1) < 0.04 + 0.2 * strength
     rows.append([f"{3 * np.exp(4 * strength**2):.1f}", f"{level:.2f}", f"{excess:.1f}"])
 assert excess > 1.5
-wb.Table(["Kurtosis", "mean / Eq. 27", "variance / Eq. 34"], rows)
-
-# %% [markdown]
-# That is why the library takes `stderr` from the scatter between records, and not from a formula.
-# Notebook 14 tests those error bars.
+wb.Table(["Kurtosis", "mean / corrected Eq. 27", "variance / corrected Eq. A31"], rows)

@@ -11,8 +11,15 @@
 # %% [markdown]
 # # Sampling noise around a spectral line (Fig. 7)
 #
-# A line makes the noise easy to see: away from it the true spectrum is zero, so all that is left
-# was put there by the sampling. Each panel is one record, with its self-products kept.
+# **What does sampling noise look like, and does it depend on the flow?** A line makes it easy to
+# see: away from the line the true spectrum is zero, so all that is left was put there by the
+# sampling.
+#
+# | symbol | meaning |
+# |---|---|
+# | $S(f)$, $C(\tau)$, $\sigma^2$ | the flow's two-sided spectrum, covariance and variance |
+# | $\tau_{kk'}$ | the lag between two bursts |
+# | $\nu$, $T$, $\bar N = \nu T$ | data rate, record length, and bursts expected in a record |
 
 # %% tags=["parameters"]
 centre = 100
@@ -44,6 +51,20 @@ wb.Table(
     ],
 )
 
+# %% [markdown]
+# ## A prediction
+#
+# Write out the convolution of [Eq. 23](02_noise_function.ipynb). The integral over $f'$ turns $S$
+# into $C$:
+#
+# $$\int S(f')\,\frac{1}{\nu \bar N}\sum_{k \ne k'} e^{-2\pi i (f - f')\tau_{kk'}}\,df' =
+# \frac{1}{\nu \bar N}\sum_{k \ne k'} C(\tau_{kk'})\, e^{-2\pi i f \tau_{kk'}}. \tag{38}$$
+#
+# Each pair adds a ripple along the frequency axis, with the period $1/\tau_{kk'}$ and the height
+# $C(\tau_{kk'})$. A narrow line stays correlated for the whole record, so long lags add fine
+# ripples. A broad one forgets quickly, and leaves only the slow ripples of short lags. So the paper
+# expects **smoother noise under a broad line**.
+
 
 # %%
 def line_flow(width, rate, duration):
@@ -54,71 +75,114 @@ def line_flow(width, rate, duration):
     )
 
 
-estimate = partial(bs.direct_spectrum, record_length=record_length, f_max=600, weights="none")
-cases = {
-    "Narrow line, high rate": (narrow, high_rate),
-    "Narrow line, low rate": (narrow, low_rate),
-    "Broad line, low rate": (broad, low_rate),
-}
-fig, axes = figures.new(1, 3, height=4.2, sharey=True)
-rows = []
-for ax, (title, (width, rate)) in zip(axes, cases.items(), strict=True):
-    flow = line_flow(width, rate, 20 * record_length)
-    record = flow.bursts[flow.bursts.time < flow.bursts.time[0] + record_length]
-    s = estimate(record, correction="none").two_sided()
-    f, far = s.frequency, s.frequency > 2 * centre
-    variance = bs.moments(record, weights="none").variance
-    ax.semilogy(f, s.psd, color=BLUE, lw=0.8, label="one record")
-    ax.plot(f, flow.true_psd(f) / 2, color="grey", lw=4, alpha=0.5, zorder=1, label="true spectrum")
-    ax.axhline(variance / rate, color=RED, ls="--", label="offset $σ^2/ν$")
-    ax.set(title=title, xlabel="Frequency (Hz)", xlim=(0, 400), ylim=(1e-6, 10))
+def eq23(f, t, flow):
+    """The mean over flows of the direct estimate at the times t: the offset plus Eq. 38."""
+    lag, step = np.linspace(0, record_length, 100_001, retstep=True)
+    pairs = np.bincount(
+        np.rint(np.abs(np.subtract.outer(t, t)) / step).astype(int).ravel(), minlength=len(lag)
+    )
+    summed = pairs * bs.theory.covariance(lag, flow.true_psd, bandwidth=5e3)
+    return np.fft.rfft(summed[:-1]).real[1 : len(f) + 1] * record_length / len(t) ** 2
 
-    floor = s.psd[far].mean() * rate / variance
-    negative = np.mean(estimate(record, correction="offset").psd[far] < 0)
-    assert s.psd.min() >= 0
-    assert abs(floor - 1) < 0.25
-    assert abs(negative - (1 - np.exp(-1))) < 0.1
-    assert abs(f[s.psd.argmax()] - centre) <= 3 * width + 1
-    rows.append([title, f"{floor:.2f}", f"{negative:.0%}"])
-axes[0].set_ylabel("Two-sided spectrum (m²/s²/Hz)")
-axes[0].legend()
-fig.suptitle("Fig. 7: sampling noise in a single record", fontsize="medium")
-figures.show(fig, "fig07_spectral_lines")
-wb.Table(["Case", "floor / offset", "below zero once the offset is removed"], rows)
 
 # %% [markdown]
-# The floor is the offset, and falls as the rate rises. With the self-products the estimate is a
-# square and cannot be negative. Without them it swings about zero, and is negative $1 - 1/e$ of the
-# time. Those values are part of an unbiased estimate, and must be kept when averaging.
-#
-# ## Does a broad line give smoother noise?
-#
-# The paper reasons that it does, since the noise is the spectrum convolved with the noise function
-# (Eq. 38). To check, we correlate neighbouring frequencies of the floor: in single records, and in
-# the mean of many stretches of flow sampled at the *same* times.
+# Each panel of Fig. 7 is one record, with its self-products kept. For the two low rates we also
+# sample 200 stretches of the flow at that record's times, whose mean Eq. 23 should predict.
 
 # %%
-rows = []
-for name, width in (("narrow", narrow), ("broad", broad)):
-    flow = line_flow(width, low_rate, 200 * record_length)
-    times = flow.bursts.time[flow.bursts.time < flow.bursts.time[0] + record_length]
-    stretches = [
-        bs.Bursts(times, flow.true_velocity(times + k * record_length)) for k in range(200)
-    ]
-    floors = np.array([estimate(b, correction="none", workers=1).psd[far] for b in stretches])
-    single = np.mean([np.corrcoef(x[1:], x[:-1])[0, 1] for x in floors])
-    mean = floors.mean(axis=0)
-    averaged = np.corrcoef(mean[1:], mean[:-1])[0, 1]
-    assert abs(single) < 0.2
-    assert averaged > 0.6 if name == "broad" else abs(averaged) < 0.3
-    rows.append([name, f"{single:z.1f}", f"{averaged:z.1f}"])
-wb.Table(["Line", "Correlation in one record", "in the mean at fixed times"], rows)
+estimate = partial(bs.direct_spectrum, record_length=record_length, f_max=600, weights="none")
+cases = {
+    "Narrow line, high rate": (narrow, high_rate, 20),
+    "Narrow line, low rate": (narrow, low_rate, 200),
+    "Broad line, low rate": (broad, low_rate, 200),
+}
+shown, rows = {}, []
+for title, (width, rate, count) in cases.items():
+    flow = line_flow(width, rate, count * record_length)
+    record = flow.bursts.between(stop=flow.bursts.time[0] + record_length)
+    s = estimate(record, correction="none").two_sided()
+    f, far, offset = s.frequency, s.frequency > 2 * centre, record.velocity.var() / rate
+    assert s.psd.min() >= 0
+    assert abs(s.psd[far].mean() / offset - 1) < 0.25
+    assert abs(f[s.psd.argmax()] - centre) <= 3 * width + 1
+    shown[title] = [flow, s.psd, offset, None]
+    if rate == low_rate:
+        t = record.time
+        stretches = (bs.Bursts(t, flow.true_velocity(t + k * record_length)) for k in range(count))
+        floors = np.array(
+            [estimate(b, correction="none", workers=1).psd[far] / 2 for b in stretches]
+        )
+        predicted = shown[title][3] = eq23(f, t, flow)
+        assert np.corrcoef(floors.mean(axis=0), predicted[far])[0, 1] > 0.85
+
+        single = np.mean([np.corrcoef(x[1:], x[:-1])[0, 1] for x in floors])
+        smooth = np.corrcoef(predicted[far][1:], predicted[far][:-1])[0, 1]
+        assert abs(single) < 0.2
+        assert smooth > 0.9 if width == broad else abs(smooth) < 0.3
+        rows.append([title, f"{smooth:z.1f}", f"{single:z.1f}"])
+wb.Table(["Correlation of neighbouring frequencies", "in Eq. 23", "in one record"], rows)
+
+# %% jupyter={"source_hidden": true}
+# Draw Fig. 7
+fig, axes = figures.new(2, 3, height=6.4, sharex=True, sharey=True)
+for (top, bottom), (title, (flow, psd, offset, predicted)) in zip(
+    axes.T, shown.items(), strict=True
+):
+    top.semilogy(f, psd, color=BLUE, lw=0.8, label="one record")
+    top.axhline(offset, color="black", ls="--", lw=1, label="offset $σ^2/ν$")
+    if predicted is None:
+        predicted = eq23(
+            f, flow.bursts.between(stop=flow.bursts.time[0] + record_length).time, flow
+        )
+    bottom.plot(f, predicted, color=RED, lw=0.8, label="Eq. 23, same arrival times")
+    for ax in (top, bottom):
+        ax.plot(
+            f, flow.true_psd(f) / 2, color="grey", lw=4, alpha=0.5, zorder=1, label="true spectrum"
+        )
+    top.set_title(title)
+    bottom.set(xlabel="Frequency (Hz)", xlim=(0, 400), ylim=(1e-6, 10))
+for ax in axes[:, 0]:
+    ax.set_ylabel("Two-sided spectrum (m²/s²/Hz)")
+    ax.legend(loc="upper right")
+fig.suptitle(
+    "Fig. 7: one record (above), and the noise that its arrival times make (below)",
+    fontsize="medium",
+)
+figures.show(fig, "fig07_spectral_lines")
 
 # %% [markdown]
-# So the claim holds for the mean over flows, which is what Eq. 38 describes. In one record the
-# flow's own randomness hides it, and both floors are equally rough.
+# The lower row shows the change that the paper describes: the floor rises as the rate falls, and
+# turns from fine grass into slow waves as the line broadens. In the upper row a second randomness
+# lies on top, that of the flow itself, and it is rough whatever the line. It sets the level too, as
+# one record of a narrow line has one random amplitude.
 #
 # ## Explore
 
 # %%
 wb.explore("line")
+
+# %% [markdown]
+# ## What we learnt
+#
+# - The floor is the offset, and falls as the rate rises.
+# - The noise that the arrival times make is the true spectrum convolved with the noise function. A
+#   broad spectrum smooths it, as the paper says.
+# - One record of a random flow also holds the flow's own scatter, which hides that.
+#
+# ## Exercise
+#
+# With its self-products the estimate is a square, and never negative. How often is it negative on
+# the floor once the offset has been removed? Should those values be set to zero?
+#
+# ### Solution
+#
+# On the floor it is the squared length of a random walk in the plane, which is exponentially
+# distributed. It falls below its mean $1 - 1/e = 63\,\%$ of the time. Those values must stay:
+# without them, an average would read $1/e$ of the offset where the truth is zero.
+
+# %%
+removed = estimate(record, correction="offset").two_sided().psd[far]
+negative, clipped = np.mean(removed < 0), np.maximum(removed, 0).mean() / offset
+assert abs(negative - (1 - np.exp(-1))) < 0.1
+assert abs(clipped - np.exp(-1)) < 0.15
+print(f"{negative:.0%} are negative; clipped, they average {clipped:.1f} of the offset")

@@ -11,15 +11,17 @@
 # %% [markdown]
 # # Deconvolution (Fig. 8)
 #
-# This is the paper's central idea. Offset, dead time and uneven sampling all enter the measured
-# covariance as one factor, the covariance of the sampling function. That factor is known from the
-# arrival times, so it can be divided out (Eq. 43):
+# **Offset, dip and sampling noise all come from the arrival times, and we know the arrival times.
+# Can we divide them out?** This is the paper's central idea. It claims two things for it: that the
+# bias goes, and that the noise falls.
 #
-# 1. Compute the direct spectrum of the weighted velocities, and that of the weights alone.
-# 2. Transform both to the lag domain.
-# 3. Divide the first by the second, and transform back.
-#
-# Nothing needs to be known about the dead time, not even that it is fixed.
+# | symbol | meaning |
+# |---|---|
+# | $C$, $\rho = C/\sigma^2$ | the flow's covariance, and its correlation |
+# | $\hat C_0$ | the covariance that a record measures |
+# | $\hat C_g$, $\hat C_g^M$ | that of its sampling function, without dead time and as measured |
+# | $\Pi_{\Delta t_d}$ | 1 at lags inside the dead time, and 0 outside |
+# | $w_k$, $T$ | the residence-time weights, and the record length |
 
 # %% tags=["parameters"]
 records = 200
@@ -40,7 +42,6 @@ import burstspec as bs
 from burstspec import workbook as wb
 
 figures = wb.Figures(figure_dir, pdf=pdf)
-BLUE, RED, GREEN, *_ = wb.COLOURS
 wb.Table(
     ["Parameter", "Paper", "Here"],
     [
@@ -52,79 +53,237 @@ wb.Table(
         [
             "Dead time",
             "residence time",
-            f"left: the same; right: {1e6 * extra_dead_time:g} µs more",
+            f"above: the same; below: {1e6 * extra_dead_time:g} µs more",
         ],
         ["Noise", "none", "0.01 m/s"],
         ["Division", "record by record", "pooled over records"],
     ],
 )
 
-# %%
-fig, axes = figures.new(1, 2, height=5, sharey=True)
-rows = []
-for ax, dead_time, limit in zip(axes, (0.0, extra_dead_time), (0.15, 0.2), strict=True):
-    flow = bs.simulate(
-        duration=records * record_length, rate=rate, volume=volume, dead_time=dead_time, seed=seed
-    )
-    direct = partial(bs.direct_spectrum, flow.bursts, record_length=record_length, f_max=50e3)
-    kept, removed, mended = (direct(correction=c) for c in ("none", "offset", "deconvolution"))
-    ax.set_title(
-        f"{1e6 * dead_time:g} µs of processor dead time added" if dead_time else "As stated"
-    )
-    ax.plot(kept.frequency, flow.true_psd(kept.frequency) / 2, "k", lw=1, label="truth", zorder=4)
-    ax.plot(kept.frequency, kept.two_sided().psd, color=BLUE, lw=0.6, label="direct")
-    removed.two_sided().log_average().plot(ax, label="direct, offset removed", color=GREEN)
-    wb.draw(ax, mended, label="deconvolved", color=RED)
-    ax.set(xlim=(1, 50e3), ylim=(1e-6, 3e-2))
-    ax.label_outer()
+# %% [markdown]
+# ## The idea
+#
+# [Eq. 26](07_filter_and_dip.ipynb) is a chain of convolutions, which in delay is a chain of
+# products. Its last two factors depend only on when the bursts came:
+#
+# $$\hat C_0(\tau) = C(\tau)\,\bigl[1 - \Pi_{\Delta t_d}(\tau)\bigr]\,\hat C_g(\tau) \equiv
+# C(\tau)\,\hat C_g^M(\tau). \tag{42}$$
+#
+# To measure $\hat C_g^M$, run the same estimator on a velocity that is 1 at every burst. Nothing
+# need be known about the dead time. Then
+#
+# $$\hat C_u(\tau) = \hat C_0(\tau) \,/\, \hat C_g^M(\tau). \tag{43}$$
+#
+# Here is the method **as printed**: record by record, with the self-products, and with a small
+# $\varepsilon$ against dividing by zero, either added or as Wiener's term.
 
-    _, dipped = wb.band_errors(removed, flow.true_psd, low=20, high=700)
-    _, errors = wb.band_errors(mended, flow.true_psd, low=20, high=700)
+
+# %%
+def both_covariances(t, u, w, T, f_max):
+    """Of the signal and of the sampling function, from their direct spectra (Eq. 29)."""
+    cell = np.rint(t / 2e-6).astype(int) % round(T / 2e-6)  # so fine that an FFT does the sum
+    spikes = [np.bincount(cell, x / w.sum(), round(T / 2e-6)) for x in (w * u, w)]
+    spectra = T * np.abs(np.fft.rfft(spikes)[:, : round(f_max * T) + 1]) ** 2
+    return np.fft.irfft(spectra) * 2 * f_max
+
+
+def as_printed(bursts, T, f_max, division="constant", epsilon=0.01, mean=None):
+    """Each record's one-sided spectrum, before and after Eq. 43."""
+    t, w = bursts.time - bursts.time[0], bursts.residence_time
+    u = bursts.velocity - (np.average(bursts.velocity, weights=w) if mean is None else mean)
+    edges, results = np.searchsorted(t, np.arange(0, t[-1] + T / 100, T)), []
+    for k in map(slice, edges[:-1], edges[1:]):
+        if k.stop - k.start > 1:
+            C0, Cg = both_covariances(t[k], u[k], w[k], T, f_max)
+            inverse = Cg / (Cg**2 + epsilon) if division == "wiener" else 1 / (Cg + epsilon)
+            results.append(np.fft.rfft([C0, C0 * inverse * (1 + epsilon)]).real[:, 1:] / f_max)
+    return np.transpose(results, (1, 0, 2))
+
+
+# %%
+flows = [
+    bs.simulate(
+        duration=records * record_length, rate=rate, volume=volume, dead_time=dead, seed=seed
+    )
+    for dead in (0.0, extra_dead_time)
+]
+before, after = as_printed(flows[0].bursts, record_length, 5e3).mean(axis=1)
+
+direct = partial(bs.direct_spectrum, flows[0].bursts, record_length=record_length, f_max=5e3)
+plain, divided = direct(correction="none"), direct(division="constant")
+f = plain.frequency
+assert np.allclose(before, plain.psd, rtol=0.02)
+# The library leaves out the self-products, which changes zero lag alone, and so adds a constant.
+assert np.ptp(after - divided.psd) < 0.02 * np.ptp(divided.psd[f > 2000])
+
+# %% [markdown]
+# ## The bias: as printed, and with our repair
+#
+# Inside the dead time Eq. 43 is 0/0, and $\varepsilon$ turns that into 0, which is the hole all
+# over again. It depends on the grid how much that matters. The lags are $1/2f_{max}$ apart. While
+# the dead time lies within the first of them, the self-products fill it with the variance, and the
+# paper's method works as it stands. On a finer grid the hole shows.
+#
+# The library departs in two ways. It **bridges** the empty lags from their neighbours
+# (`bridge=False` switches that off), and it **pools**: it sums both covariances over the records
+# before it divides, which needs no $\varepsilon$.
+
+
+# %%
+def error(f, psd, flow):
+    band = (f > 464) & (f < 681)
+    return psd[band].mean() / flow.true_psd(f[band]).mean() - 1
+
+
+rows, errors = [], {}
+flow, T = flows[1], record_length
+for f_max in (5e3, 50e3):
+    direct = partial(bs.direct_spectrum, flow.bursts, record_length=T, f_max=f_max)
+    found = {
+        "offset removed, no division": direct(correction="offset").psd,
+        "as printed, Wiener": as_printed(flow.bursts, T, f_max, "wiener")[1].mean(axis=0),
+        "record by record, bridged": direct(division="wiener").psd,
+        "pooled and bridged": direct().psd,
+    }
+    for name, psd in found.items():
+        errors.setdefault(name, []).append(error(np.arange(1, len(psd) + 1) / T, psd, flow))
+assert max(errors["offset removed, no division"]) < -1
+assert abs(errors["as printed, Wiener"][0]) < 0.2 < -errors["as printed, Wiener"][1]
+assert np.abs([errors["record by record, bridged"], errors["pooled and bridged"]]).max() < 0.2
+header = [f"Error at 560 Hz, {1e6 * extra_dead_time:g} µs added", "grid to 5 kHz", "grid to 50 kHz"]
+wb.Table(header, [[name, *(f"{x:+z.0%}" for x in both)] for name, both in errors.items()])
+
+# %% [markdown]
+# Fig. 8 uses the repaired form. The paper also claims a **wider dynamic range**. We measure that as
+# the number of decades that the spectrum has fallen from its plateau when the last band is still
+# within 20 %.
+
+# %%
+rows, spectra = [], []
+for flow, limit in zip(flows, (0.15, 0.2), strict=True):
+    direct = partial(bs.direct_spectrum, flow.bursts, record_length=record_length, f_max=50e3)
+    names = {"none": "direct", "offset": "direct, offset removed", "deconvolution": "deconvolved"}
+    spectra.append({name: direct(correction=c) for c, name in names.items()})
+
+    _, errors = wb.band_errors(spectra[-1]["deconvolved"], flow.true_psd, low=20, high=700)
     assert np.abs(errors).max() < limit
-    assert dipped[-1] < errors[-1] - (1.0 if dead_time else 0.05)
-    rows.append([f"{1e6 * dead_time:g}", f"{dipped[-1]:+.0%}", f"{np.abs(errors).max():.0%}"])
+    decades = []
+    for s in spectra[-1].values():
+        centre, errors = wb.band_errors(s, flow.true_psd, low=46, high=1e4)
+        decades.append(np.log10(flow.true_psd(0.0) / flow.true_psd(wb.reach(centre, abs(errors)))))
+    assert decades[2] > max(decades[:2]) + 0.5
+    rows.append([f"{1e6 * flow.settings['dead_time']:g}", *(f"{x:.1f}" for x in decades)])
+wb.Table(["Decades of range; dead time added (µs)", *names.values()], rows)
+
+# %% jupyter={"source_hidden": true}
+# Draw Fig. 8
+fig, axes = figures.new(2, 2, height=8.4, sharey=True)
+for row, flow, shown in zip(axes, flows, spectra, strict=True):
+    wb.compare(row, shown, flow.true_psd)
+    added = 1e6 * flow.settings["dead_time"]
+    for ax in row:
+        ax.set_title(
+            f"{added:g} µs of processor dead time added" if added else "The paper's parameters"
+        )
 fig.suptitle("Fig. 8: the direct estimate and its deconvolution", fontsize="medium")
 figures.show(fig, "fig08_deconvolution")
-header = ["Added dead time (µs)", "Offset removed: error at 560 Hz", "Deconvolved: worst band"]
-wb.Table(header, rows)
 
 # %% [markdown]
-# Bands are a sixth of a decade wide, from 20 to 700 Hz. Removing the offset is not enough, because
-# the dip stays, and with the longer dead time it drives the spectrum below zero. Deconvolution
-# follows the truth until the sampling noise takes over, a little above 1 kHz.
+# Both claims hold. Removing the offset is not enough, because the dip stays, and can drive the
+# spectrum below zero.
 #
-# ## Record by record, or pooled?
+# ## The noise: when does it fall?
 #
-# The paper divides in each record, where the sampling covariance can come close to zero, and
-# steadies the division with a Wiener term or a constant. Summing over records *before* dividing
-# needs neither. On the right-hand case all three agree.
+# The sum of products at one lag is uncertain for two reasons: *how many* pairs fell there, and
+# *which* velocities they caught. Division removes the first and leaves the second. Each product has
+# the mean $C$ and some variance $V$, so a Poisson number $n$ of them has the variance $\bar n\,(V +
+# C^2)$ before the division, and $\bar n V$ after it:
+#
+# $$\frac{\text{scatter after}}{\text{scatter before}} = \sqrt{\frac{V}{V + C^2}} \;=\;
+# \sqrt{\frac{1 + \rho^2}{1 + 2\rho^2}} \quad \text{for a Gaussian flow.}$$
+#
+# So the gain lies wherever the signal is *predictable*:
+#
+# - **Single frequencies of a broadband flow** draw on all lags, and at most of those $\rho = 0$. No
+#   gain is expected.
+# - **Wide bands at high frequencies** draw on short lags, where $\rho \approx 1$. The ratio tends
+#   to $\sqrt{2/3} = 0.82$.
+# - **A narrow line** stays correlated at all lags.
+# - **A very short record**, divided by itself, sees a velocity that hardly changes, so $V$ is
+#   small.
+# - **A mean that was left in** (Eq. 37) is perfectly predictable.
 
 # %%
-rows = []
-for division in ("pooled", "wiener", "constant"):
-    s = direct(division=division, f_max=20e3)
-    _, errors = wb.band_errors(s, flow.true_psd, low=20, high=700)
-    assert np.abs(errors).max() < 0.2
-    rows.append([division, f"{np.abs(errors).max():.0%}", f"{s.psd[s.frequency > 5e3].std():.1e}"])
-wb.Table(["Division", "Worst band", "rms above 5 kHz (m²/s²/Hz)"], rows)
+clean = bs.simulate(duration=60, rate=rate, volume=1e-8, seed=seed).bursts
+pair = [
+    bs.direct_spectrum(clean, record_length=1, f_max=50e3, correction=c)
+    for c in ("deconvolution", "offset")
+]
+
+
+def ratio(spectra, above):
+    after, before = (np.mean(s.stderr[s.frequency > above] ** 2) for s in spectra)
+    return np.sqrt(after / before)
+
+
+def one_line(seed):
+    shape = partial(bs.theory.line, centre=100, width=0.1)
+    bursts = bs.simulate(
+        duration=1.05, rate=500, spectrum=shape, bandwidth=1e3, velocity_bias=False, seed=seed
+    ).bursts
+    before, after = as_printed(bursts, 1, 1000, "wiener", 0.1)[:, 0, 200:]
+    return after.std() / before.std()
+
+
+def by_record(T, f_max, **options):
+    before, after = as_printed(clean.between(stop=20), T, f_max, "wiener", 0.1, **options).std(
+        axis=1
+    )
+    return np.mean(after[len(after) // 2 :] / before[len(after) // 2 :])
+
+
+gains = {
+    "single frequencies above 5 kHz, records of 1 s": ratio(pair, 5e3),
+    "sixth-decade bands above 5 kHz": ratio([s.log_average(per_decade=6) for s in pair], 5e3),
+    "one record of a narrow line (mean of 20)": np.mean([one_line(seed + k) for k in range(20)]),
+    "records of 2 ms, divided one by one": by_record(2e-3, 5e3),
+    "the mean left in, records of 0.1 s": by_record(0.1, 5e3, mean=0),
+}
+bounds = [(0.95, 1.02), (0.72, 0.92), (0.7, 0.92), (0.2, 0.65), (0.1, 0.4)]
+assert all(low < gain < high for gain, (low, high) in zip(gains.values(), bounds, strict=True))
+wb.Table(
+    ["Scatter after Eq. 43, over that before", ""], [[k, f"{v:.2f}"] for k, v in gains.items()]
+)
 
 # %% [markdown]
-# ## Does it remove the random noise too?
+# The paper's claim holds. It is a large gain for predictable signals, and a modest one for
+# turbulence, where most of the noise comes from which velocities were caught. [Notebook
+# 13](13_beyond_the_paper.ipynb) goes after that part.
 #
-# The paper suggests so. Above 5 kHz the flow has no power to speak of, so the scatter there is pure
-# sampling noise. We measure it without dead time.
+# ## What we learnt
+#
+# - Dividing by the measured sampling covariance removes offset and dip together, and widens the
+#   range by a decade or so.
+# - On a grid that resolves the dead time, the empty lags must be bridged.
+# - It lowers the noise by the part that is due to the number of pairs, which is large where the
+#   signal is correlated.
+#
+# ## Exercise
+#
+# The paper advises subtracting the mean first, because the noise function acts on it too (Eq. 37).
+# By what factor does leaving in a mean of 5 m/s raise the scatter of the floor, at an rms of 1.25
+# m/s, with no deconvolution?
+#
+# ### Solution
+#
+# The offset, and with it the scatter, goes as the mean square of what is transformed. That rises
+# from $\sigma^2$ to $\bar u^2 + \sigma^2$, by a factor of 17. Weights change it a little, as they
+# favour the slow bursts.
 
 # %%
-clean = bs.simulate(duration=50, rate=rate, volume=1e-8, seed=seed).bursts
-scatter = {}
-for correction in ("offset", "deconvolution"):
-    s = bs.direct_spectrum(clean, record_length=1, f_max=20e3, correction=correction)
-    scatter[correction] = s.psd[s.frequency > 5e3].std()
-change = scatter["deconvolution"] / scatter["offset"]
-assert 0.9 < change < 1.05
-print(f"scatter after deconvolution, relative to before: {change:.2f}")
-
-# %% [markdown]
-# Hardly. The division corrects for how *many* pairs fell at each lag. Most of the noise comes from
-# *which* velocities they happened to catch, and that stays. What deconvolution gains is freedom
-# from bias. Notebook 13 has estimators that do lower the noise.
+short = clean.between(stop=20)
+floors = [as_printed(short, 0.1, 10e3, mean=mean)[0].std(axis=0)[500:].mean() for mean in (None, 0)]
+u, w = short.velocity, short.residence_time
+expected = np.sum((w * u) ** 2) / np.sum((w * (u - 5)) ** 2)
+assert abs(floors[1] / floors[0] / expected - 1) < 0.1
+print(f"the scatter rises {floors[1] / floors[0]:.0f} times; expected with weights: {expected:.0f}")

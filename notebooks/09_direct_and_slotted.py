@@ -11,13 +11,14 @@
 # %% [markdown]
 # # Direct against slotted (Fig. 9)
 #
-# The other route to a spectrum starts in the lag domain. Sort the pairs of bursts into slots by the
-# time between them, and take the weighted mean product in each (Eq. 45):
+# **Most LDA software never takes a periodogram. It sorts pairs of bursts by their lag. Is that a
+# different estimate, and must it be so slow?**
 #
-# $$\hat C(m\Delta\tau) = \frac{\sum w_k w_{k'}\, u'_k u'_{k'}}{\sum w_k w_{k'}} .$$
-#
-# The spectrum is the cosine transform of that. The denominator is the measured sampling covariance,
-# so this estimator deconvolves without being asked to.
+# | symbol | meaning |
+# |---|---|
+# | $u'_k$, $w_k$ | a burst's velocity less the mean, and its residence time |
+# | $\tau_{kk'}$ | the lag between two bursts |
+# | $\Delta\tau$, $m$ | the width of a slot, and its number |
 
 # %% tags=["parameters"]
 records = 400
@@ -39,8 +40,59 @@ import burstspec as bs
 from burstspec import workbook as wb
 
 figures = wb.Figures(figure_dir, pdf=pdf)
-BLUE, RED, *_ = wb.COLOURS
+
+# %% [markdown]
+# ## The test flow
+#
+# The paper's simulations, and ours, use a von Kármán spectrum that was shaped to resemble its jet:
+# flat up to 45 Hz, falling as $f^{-5/3}$, and cut off by viscosity.
+#
+# $$S_{vK}(f) = \frac{1}{62.5}\,\frac{\exp\bigl(-(f/2500)^{4/3}\bigr)}{\bigl(1 +
+# (f/45)^2\bigr)^{5/6}}. \tag{44}$$
+#
+# We scale it to the stated variance ([notebook 12](12_departures.ipynb)).
+#
+# ## Slots
+#
+# The covariance is a mean product at a given lag. No two pairs have exactly the same lag, so take
+# all those within a slot, and weight them against velocity bias:
+#
+# $$\hat C(m\Delta\tau) = \frac{\sum u'_k w_k\, u'_{k'} w_{k'}}{\sum w_k w_{k'}}, \qquad
+# \bigl|\tau_{kk'} - m\Delta\tau\bigr| < \frac{\Delta\tau}{2}. \tag{45}$$
+#
+# The spectrum is the cosine transform of that. Now look at the fraction again. Its numerator is the
+# measured covariance and its denominator that of the sampling function, so Eq. 45 *is* [Eq.
+# 43](08_deconvolution.ipynb). The paper's insight is that slotting has been deconvolving all along.
+#
+# ## The fast algorithm
+#
+# A record of 4,500 bursts has ten million pairs. The paper's shortcut rounds the *arrival times* to
+# slots, and not the lags. The record is then an evenly sampled series that is mostly zeros, which
+# can be correlated with itself in the usual way.
+
+# %%
 flow = bs.simulate(duration=records * record_length, rate=rate, volume=volume, noise=0.0, seed=seed)
+short, width = flow.bursts.between(stop=0.2), 1e-4
+t, w = short.time - short.time[0], short.residence_time
+sides = [w * (short.velocity - np.average(short.velocity, weights=w)), w]
+
+k, later = np.triu_indices(len(t), 1)
+slot = np.rint((t[later] - t[k]) / width).astype(int)
+by_pairs = np.divide(*(np.bincount(slot, x[k] * x[later])[1:51] for x in sides))
+
+series = [np.bincount(np.rint(t / width).astype(int), x) for x in sides]
+fast = np.divide(*(np.correlate(x, x, "full")[len(x) :][:50] for x in series))
+
+same = {"slot_width": width, "max_lag": 50 * width, "record_length": short.duration + 1e-9}
+for algorithm, by_hand in (("pairs", by_pairs), ("quantized", fast)):
+    library = bs.slotted_covariance(short, algorithm=algorithm, **same)
+    assert np.allclose(library.covariance[1:], by_hand)
+
+# %% [markdown]
+# Slot zero is left aside here: the library drops its self-products, which is how the offset is
+# subtracted. Now the paper's comparison, at full size.
+
+# %%
 grid = {"slot_width": record_length / slots, "record_length": record_length}
 direct = bs.direct_spectrum(
     flow.bursts, record_length=record_length, f_max=1000 / record_length, correction="offset"
@@ -61,15 +113,6 @@ wb.Table(
 )
 
 # %%
-fig, ax = figures.new(height=5)
-ax.set_title("Fig. 9: with no dead time, the two methods agree")
-f = slotted.frequency
-ax.plot(f, flow.true_psd(f) / 2, "k", lw=1, label="truth", zorder=4)
-wb.draw(ax, direct, label="direct, offset removed", color=BLUE, lw=3.5)
-wb.draw(ax, slotted, label="slotted", color=RED)
-ax.set(xlim=(1, 50e3), ylim=(1e-6, 3e-2))
-figures.show(fig, "fig09_direct_and_slotted")
-
 errors = [wb.band_errors(s, flow.true_psd, low=20, high=700)[1] for s in (direct, slotted)]
 worst, apart = np.abs(errors).max(axis=1), np.abs(errors[0] - errors[1]).max()
 assert worst.max() < 0.15
@@ -77,14 +120,23 @@ assert apart < 0.03
 print(f"worst band from 20 to 700 Hz: direct {worst[0]:.0%}, slotted {worst[1]:.0%}")
 print(f"largest difference between the two: {apart:.1%}")
 
+# %% jupyter={"source_hidden": true}
+# Draw Fig. 9
+fig, axes = figures.new(1, 2, height=4.8, sharey=True)
+wb.compare(axes, {"direct, offset removed": direct, "slotted": slotted}, flow.true_psd)
+axes[0].get_lines()[0].set_linewidth(2.2)  # or the one would hide the other
+axes[0].get_lines()[1].set_zorder(3.5)
+axes[1].containers[0][0].set(markersize=8, zorder=2.5)
+fig.suptitle("Fig. 9: with no dead time, the two methods agree", fontsize="medium")
+figures.show(fig, "fig09_direct_and_slotted")
+
 # %% [markdown]
-# ## The fast algorithm against all pairs
+# ## Does the shortcut cost anything?
 #
-# A record of 4,500 bursts has ten million pairs. The paper's shortcut rounds the *arrival times* to
-# slots, not the lags. The record then is an evenly sampled series that is mostly zeros, and an FFT
-# correlates it with itself. The paper finds the same spectrum, with "a little less noise".
+# The paper finds the same spectrum as from all pairs, much sooner, and with a little less noise.
 
 # %%
+f = slotted.frequency
 part = flow.bursts[flow.bursts.time < 60 * record_length]
 estimate = partial(bs.slotted_spectrum, part, max_lag=record_length / 2, **grid)
 spectra, seconds = {}, {}
@@ -110,11 +162,9 @@ wb.Table(["Band (Hz)", "Noise, quantized over all pairs"], rows)
 print(f"here the fast algorithm was {seconds['pairs'] / seconds['quantized']:.0f} times quicker")
 
 # %% [markdown]
-# The noise is the same, not less. The shortcut does not use fewer pairs: it sums the very same
-# products, only some of them one slot away. That blur filters the spectrum by
-# $\mathrm{sinc}^2(\pi f \Delta\tau)$, where plain slots filter by
-# $\mathrm{sinc}(\pi f \Delta\tau)$. The gain in time is real, and `docs/performance.md` has it at
-# full size.
+# We find the same spectrum and the gain in time, but the same noise: the shortcut sums the very
+# same products, only some of them one slot away. `docs/performance.md` has the timings at full
+# size.
 #
 # ## Explore
 #
@@ -122,3 +172,38 @@ print(f"here the fast algorithm was {seconds['pairs'] / seconds['quantized']:.0f
 
 # %%
 wb.explore("slots")
+
+# %% [markdown]
+# ## What we learnt
+#
+# - The slotted and the direct estimate are one calculation in two domains.
+# - Dividing by the pairs in each slot is the deconvolution.
+# - Rounding the arrival times makes it fast, and costs next to nothing.
+#
+# ## Exercise
+#
+# Rounding two times moves their lag by up to a whole slot, where plain slotting moves it by half of
+# one. What does each do to the spectrum?
+#
+# ### Solution
+#
+# An error spread evenly over one slot multiplies the spectrum by $\operatorname{sinc}(\pi f
+# \Delta\tau)$. Two such errors multiply it by the square. With narrow slots neither matters. Here
+# are wide ones, on a line at 110 Hz:
+
+# %%
+line = partial(bs.theory.line, centre=110, width=2)
+ideal = {"velocity_bias": False, "residence_dead_time": False, "bandwidth": 1e3, "seed": seed}
+sparse = bs.simulate(duration=100, rate=1000, rms=1, spectrum=line, **ideal).bursts
+rows, width = [], 3e-3
+gain = np.sinc(110 * width)
+for name, options, expected in (
+    ("pairs", {"algorithm": "pairs"}, gain),
+    ("quantized", {}, gain**2),
+    ("fuzzy", {"algorithm": "pairs", "fuzzy": True}, gain**2),
+):
+    s = bs.slotted_spectrum(sparse, slot_width=width, max_lag=0.3, **options)
+    passed = np.trapezoid(s.psd, s.frequency) / s.settings["rms"] ** 2
+    assert abs(passed - expected) < 0.03
+    rows.append([name, f"{passed:.2f}", f"{expected:.2f}"])
+wb.Table(["Slots of 3 ms", "Share of a 110 Hz line passed", "Predicted"], rows)

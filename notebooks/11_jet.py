@@ -11,16 +11,20 @@
 # %% [markdown]
 # # The turbulent jet (Figs. 11 and 12)
 #
-# The paper ends with four million bursts from the edge of an air jet. That record is not public, so
-# **we simulate its published conditions**. To run the same steps on a measurement, set `data_file`:
+# **Does all this survive a real flow, at 48 % intensity?** The paper ends with four million bursts
+# from the edge of an air jet. That record is not public, so **we simulate its published
+# conditions**, as frozen turbulence that its own speed sweeps past the probe. To run the same steps
+# on a measurement, set `data_file`:
 #
 # ```
 # burstspec figures jet -p data_file run.txt --out my-figures
 # ```
 #
-# The turbulence intensity is 48 %, so the measured component sometimes passes through zero. The
-# rate and the residence time follow the speed of all three components, which keeps the weights
-# finite.
+# | symbol | meaning |
+# |---|---|
+# | $u'_k$, $\sigma^2$ | a burst's velocity less the mean, and the variance |
+# | $w_k$ | its residence time, which is both its weight and its dead time |
+# | $\tau$ | the lag |
 
 # %% tags=["parameters"]
 data_file = None
@@ -34,24 +38,30 @@ figure_dir = None
 pdf = False
 
 # %%
+from functools import partial
+
 import numpy as np
 
 import burstspec as bs
 from burstspec import workbook as wb
 
 figures = wb.Figures(figure_dir, pdf=pdf)
-BLUE, RED, GREEN, *_ = wb.COLOURS
+
+jet = partial(
+    bs.simulate,
+    duration=duration,
+    rate=5420,  # which the dead time cuts to 5000
+    mean=3.1,
+    rms=0.48 * 3.1,
+    frozen=True,
+    transverse=0.8,
+    spectrum=lambda f: bs.theory.von_karman(1.25 * f),  # slowed to the jet's time scale
+    bandwidth=8e3,
+    volume=(75e-6, 75e-6, 700e-6),
+    seed=seed,
+)
 if data_file is None:
-    flow = bs.simulate(
-        duration=duration,
-        rate=5350,  # which the dead time cuts to 5000
-        mean=3.1,
-        rms=0.48 * 3.1,
-        spectrum=lambda f: bs.theory.von_karman(f * 4.8 / 2.87),  # slowed to the jet's time scale
-        bandwidth=10e3,
-        volume=(75e-6, 75e-6, 700e-6),
-        seed=seed,
-    )
+    flow = jet()
     bursts, origin = flow.bursts, "Simulated at the jet's published conditions; not the measurement"
     record_length, f_max = record_length or 1.0, f_max or 50e3
 else:
@@ -79,49 +89,168 @@ wb.Table(
     ],
 )
 
-
-# %%
-def stage(title):
-    fig, ax = figures.new(height=5)
-    ax.set_title(title)
-    f, psd = direct.frequency, direct.two_sided().psd
-    ax.plot(f, psd, color=BLUE, lw=0.6, label="direct")
-    if flow:
-        ax.plot(f, flow.true_psd(f) / 2, "k", lw=1, label="truth", zorder=4)
-    ax.set(xscale="log", yscale="log", xlim=f[[0, -1]], ylim=(np.median(psd) / 1000, 3 * psd.max()))
-    return fig, ax
-
-
-fig, ax = stage("Fig. 11: the direct estimate and its deconvolution")
-wb.draw(ax, mended, label="deconvolved", color=RED)
+# %% jupyter={"source_hidden": true}
+# Draw Fig. 11
+true_psd = flow and flow.true_psd
+fig, axes = figures.new(1, 2, height=4.8, sharey=True)
+wb.compare(axes, {"direct": direct, "deconvolved": mended}, true_psd)
+fig.suptitle("Fig. 11: the direct estimate and its deconvolution", fontsize="medium")
 figures.show(fig, "fig11_jet_deconvolution", origin=origin)
 
 # %% [markdown]
 # On a log axis the high frequencies crowd together, and the spectrum changes little between them.
-# The paper therefore averages over more neighbours as the frequency rises, from 5 to 100.
+# The paper therefore averages over more neighbours as the frequency rises, from 5 to 100. That is
+# smoothing and not a better estimate, so Fig. 12 gives the direct curve the same treatment.
 
 # %%
 smooth = slotted.growing_average(first=5, last=100)
-fig, ax = stage("Fig. 12: the slotted estimate and its growing average")
-raw = slotted.two_sided().psd
-ax.plot(
-    slotted.frequency, np.where(raw > 0, raw, np.nan), color=RED, lw=0.4, alpha=0.3, label="slotted"
-)
-smooth.two_sided().plot(ax, label="slotted, 5 to 100 neighbours", color=GREEN, lw=2)
+
+f = slotted.frequency
+k = len(f) // 50
+count = round(5 + 95 * np.log(f[k] / f[0]) / np.log(f[-1] / f[0]))
+count = min(count, 2 * k + 1)  # the window stays centred
+assert np.isclose(smooth.psd[k], slotted.psd[k - count // 2 :][:count].mean())
+
+# %% jupyter={"source_hidden": true}
+# Draw Fig. 12
+fig, (left, right) = figures.new(1, 2, height=4.8, sharex=True, sharey=True)
+for name, s in (("direct", direct), ("slotted", slotted)):
+    for ax, shown in ((left, s), (right, s.growing_average(first=5, last=100))):
+        psd, look = shown.two_sided().psd, {"color": wb.ESTIMATOR_COLOURS[name], "rasterized": True}
+        ax.loglog(shown.frequency, np.where(psd > 0, psd, np.nan), lw=0.6, label=name, **look)
+top = 3 * direct.two_sided().psd.max()
+for ax, title in ((left, "bin by bin"), (right, "over 5 to 100 neighbours")):
+    if flow:
+        ax.plot(f, flow.true_psd(f) / 2, "k", lw=1, label="truth")
+    if slotted.trusted_up_to:
+        ax.axvspan(
+            slotted.trusted_up_to,
+            f[-1],
+            color="grey",
+            alpha=0.12,
+            lw=0,
+            label="slotted: not trusted",
+        )
+    ax.set(xlabel="Frequency (Hz)", xlim=f[[0, -1]], ylim=(top / 3e4, top))
+    ax.legend(loc="lower left", title=f"{title};\nvalues below zero are left out", alignment="left")
+left.set_ylabel("Two-sided spectrum (m²/s²/Hz)")
+fig.suptitle("Fig. 12: the slotted estimate and its growing average", fontsize="medium")
 figures.show(fig, "fig12_jet_slotted", origin=origin)
 
 # %% [markdown]
-# A simulation is checked against its truth. For a measurement, the two corrected estimates must at
-# least agree with each other where both are trusted.
+# The two corrected estimates come from the same bursts, so they should differ by far less than
+# either's error. A simulation is also checked against its truth, and past the end of the trusted
+# range.
 
 # %%
 a, b = (s.log_average(per_decade=6) for s in (mended, slotted))
 both = np.flatnonzero(a.frequency < min(a.trusted_up_to, b.trusted_up_to))
-assert (np.abs(a.psd[both] - b.psd[both]) <= 4 * np.hypot(a.stderr[both], b.stderr[both])).all()
-print(f"deconvolved and slotted agree in all {len(both)} trusted bands")
+apart = np.abs(a.psd - b.psd)[both] / a.stderr[both]
+print(f"deconvolved and slotted differ by at most {apart.max(initial=0):.1f} standard errors")
 if flow:
     assert abs(moments.mean - 3.1) < 0.1
-    for name, s in (("deconvolved", mended), ("slotted", slotted), ("growing average", smooth)):
-        worst = np.abs(wb.band_errors(s, flow.true_psd, low=20, high=500)[1]).max()
-        assert worst < 0.15
-        print(f"{name}: within {worst:.0%} in every band from 20 to 500 Hz")
+    assert apart.max() < 1
+    for name, s in (("deconvolved", mended), ("slotted", slotted)):
+        centre, error = wb.band_errors(s, flow.true_psd, low=20, high=900)
+        worst = np.abs(error[centre < s.trusted_up_to]).max()
+        assert worst < 0.1 < -error[-1]
+        print(
+            f"{name}: within {worst:.0%} up to {s.trusted_up_to:.0f} Hz, where its trust ends;",
+            end=" ",
+        )
+        print(
+            f"{error[-2]:+.0%} at {centre[-2]:.0f} Hz and {error[-1]:+.0%} at {centre[-1]:.0f} Hz"
+        )
+
+# %% [markdown]
+# ## A bias that survives Eq. 43
+#
+# Above the trusted range both estimates read low, and that is not noise. Eq. 43 rests on the
+# sampling being independent of the velocity once it is weighted. But a burst's dead time is its
+# residence time, which is long when the flow is slow. A pair at the lag $\tau$ exists only if $w_k
+# < \tau$, so the short lags hold only the faster flow. Division makes up for how many pairs are
+# missing, and not for which. At lags this short $u'_{k'} \approx u'_k$, and the slot measures
+#
+# $$\hat C(\tau) \approx \frac{\sum_{w_k < \tau} w_k\,u_k'^2}{\sum_{w_k < \tau} w_k} \quad\text{in
+# place of}\quad \sigma^2 = \frac{\sum w_k\,u_k'^2}{\sum w_k}.$$
+#
+# The slowest flow lies far from the mean, so without it a good part of the variance is missing.
+# That leaves a dent in the covariance, well past the lags that look empty, and so a shallow dip in
+# the spectrum.
+
+# %%
+u, w = bursts.velocity - moments.mean, bursts.residence_time
+if w is not None:
+    lags = np.linspace(0.5, 8, 16) * w.mean()
+    slots = bs.slotted_covariance(
+        bursts, slot_width=lags[0], max_lag=lags[-1], algorithm="pairs", bridge=False
+    )
+    found = slots.covariance[1:] / moments.variance
+    predicted = np.array(
+        [np.average(u[w < x] ** 2, weights=w[w < x]) if x > w.min() else np.nan for x in lags]
+    )
+    predicted /= moments.variance
+if flow:
+    true = bs.theory.covariance(lags, flow.true_psd)
+    true /= bs.theory.covariance(0, flow.true_psd)
+    assert np.abs(found - predicted * true)[3:].max() < 0.25 * np.abs(found - true)[3:].max()
+
+    free = jet(residence_dead_time=False)  # the same particles, none of them lost
+    grid = {"slot_width": 1e-5, "max_lag": 0.05}
+    tails = {
+        name: bs.slotted_spectrum(b, **grid)
+        for name, b in (("residence dead time", bursts), ("no dead time", free.bursts))
+    }
+    errors = {n: wb.band_errors(s, flow.true_psd, low=100, high=900) for n, s in tails.items()}
+    assert errors["residence dead time"][1][-1] < errors["no dead time"][1][-1] - 0.08
+    assert np.abs(errors["no dead time"][1]).max() < 0.15
+
+# %% jupyter={"source_hidden": true}
+# Draw the dent and its effect
+if flow:
+    GREEN = wb.ESTIMATOR_COLOURS["slotted"]
+    fig, (left, right) = figures.new(1, 2, height=4.2)
+    left.plot(1e6 * lags, found, "o", color=GREEN, label="Eq. 45")
+    left.plot(1e6 * lags, predicted * true, "k--", lw=1, label="truth, for the bursts with $w < τ$")
+    left.plot(1e6 * lags, true, "k", lw=1, label="truth")
+    left.set(xlabel="Lag (µs)", ylabel="Covariance over the variance")
+    left.legend(loc="upper right")
+    for (name, (centre, error)), style in zip(errors.items(), ("o-", "s--"), strict=True):
+        trusted = centre < tails[name].trusted_up_to
+        right.plot(centre, 100 * error, style, color=GREEN, mfc="white")
+        right.plot(centre[trusted], 100 * error[trusted], style, color=GREEN, label=name)
+    right.axhline(0, color="black", lw=1)
+    right.set(xlabel="Frequency (Hz)", ylabel="Error of the slotted spectrum (%)")
+    right.legend(title="hollow: not trusted")
+    figures.show(fig, "fig23_dead_time_follows_speed", origin=origin)
+
+# %% [markdown]
+# The library works out this dent from the bursts, by the same formula, and ends the trusted range
+# where it would matter.
+#
+# ## What we learnt
+#
+# - On the jet's conditions the two corrected estimates agree, and follow the truth for two decades
+#   of power.
+# - Averaging neighbouring frequencies smooths any estimate alike.
+# - A dead time that follows the velocity selects the flow, and no division by the sampling function
+#   undoes that.
+#
+# ## Exercise
+#
+# The dent comes from the variance that the missing pairs would have held. Would an estimator that
+# averages $(u_k - u_{k'})^2$ in place of $u'_k u'_{k'}$ suffer as much?
+#
+# ### Solution
+#
+# No. Close bursts differ little whether the flow is fast or slow, so losing some of them costs only
+# a share of something small. That is the increment estimator of [notebook
+# 13](13_beyond_the_paper.ipynb).
+
+# %%
+increments = bs.increment_spectrum(bursts)
+print(f"trusted up to {increments.trusted_up_to:.0f} Hz")
+if flow:
+    error = wb.band_errors(increments, flow.true_psd, low=500, high=2000)[1]
+    assert np.abs(error).max() < 0.08
+    print(f"within {np.abs(error).max():.0%} from 500 Hz to 2 kHz")

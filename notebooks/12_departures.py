@@ -11,8 +11,16 @@
 # %% [markdown]
 # # Where we depart from the printed paper
 #
-# A few of the paper's formulas cannot be used as they are printed, and a few details that it leaves
-# open change the result. Each section states the point, measures it, and asserts the outcome.
+# **What goes wrong if you type the paper's formulas in as they stand?** Little, and nothing that
+# touches its argument. But a few constants are slips of the pen, and a few details that it leaves
+# open change the result. Each section states the point and measures it. The largest departure,
+# bridging, is in notebooks [08](08_deconvolution.ipynb) and [10](10_dead_time.ipynb).
+#
+# | symbol | meaning |
+# |---|---|
+# | $S$, $C$, $\sigma^2$ | the flow's two-sided spectrum, covariance and variance |
+# | $\nu$, $T$ | data rate, and record length |
+# | $u'$, $w$ | a burst's velocity less the mean, and its residence time |
 
 # %% tags=["parameters"]
 seed = 0
@@ -47,11 +55,15 @@ assert np.allclose(ours.psd, welch[1:500], rtol=1e-6)
 print("equal to Welch's estimate to 1e-6")
 
 # %% [markdown]
-# ## 2. Eq. 44 is only a shape, and the time scale is upside down
+# ## 2. Eq. 44 is a shape
 #
-# 25 % of 5 m/s is a variance of 1.5625 m²/s². Eq. 44 integrates to that neither over one side nor
-# over both, so `simulate` rescales it. The text below it gives the integral time scale as
-# $2\sigma^2/S(0)$, which is a frequency; the time is its inverse.
+# $$S_{vK}(f) = \frac{1}{62.5}\,\frac{\exp\bigl(-(f/2500)^{4/3}\bigr)}{\bigl(1 +
+# (f/45)^2\bigr)^{5/6}}. \tag{44}$$
+#
+# A spectrum integrates to its variance, and 25 % of 5 m/s is 1.5625 m²/s². Eq. 44 gives that
+# neither over one side nor over both, so `simulate` rescales it. Since $S(0) = \int C\,d\tau$ over
+# both signs of $\tau$, the integral time scale is $S(0)/2\sigma^2$; the text below Eq. 44 has that
+# upside down.
 
 # %%
 area = integrate.quad(bs.theory.von_karman, 0, 5e4, points=[45, 2500], limit=200)[0]
@@ -62,15 +74,11 @@ print(f"Eq. 44 integrates to {area:.2f} over one side and {2 * area:.2f} over bo
 print(f"S(0)/2σ² is {1e3 * formula:.1f} ms, and the covariance gives {1e3 * measured:.1f} ms")
 
 # %% [markdown]
-# ## 3. The record window
+# ## 3. The record window, and Eq. 34
 #
-# The triangle of Eq. 17 transforms to $T\,\mathrm{sinc}^2(\pi f T)$. Eq. 27 has
-# $\mathrm{sinc}^2(2\pi f T)$, which even when scaled to unit area is the window of a record twice
-# as long. Short records tell the two apart.
-#
-# Eq. 34 has a second slip: it squares the spectrum *inside* the convolution. The variance is the
-# square of the whole mean, as Eq. A31 has it. The two differ most at a line that is narrower than
-# the window.
+# [Notebook 04](04_variance.ipynb) derived the window $T \operatorname{sinc}^2(\pi f T)$. The
+# printed Eq. 27 has $\operatorname{sinc}^2(2\pi f T)$, which, scaled to unit area, is the window of
+# a record twice as long. Short records tell the two apart.
 
 # %%
 dense = bs.simulate(duration=30, rate=100_000, **ideal)
@@ -86,45 +94,56 @@ fits = [
 assert abs(fits[0] - 1) < 0.04 < fits[1] - 1
 print(f"measured mean over ours: {fits[0]:.2f}; over the printed window's: {fits[1]:.2f}")
 
+# %% [markdown]
+# Eq. 34 squares the spectrum *inside* the convolution, where the appendix's Eq. A31 squares the
+# whole. They differ most at a line that is narrower than the window, so we take 4,000 independent
+# records of one. A variance from that many is good to $\sqrt{8/4000} \approx 4.5\,\%$.
 
+
+# %%
 def line(f):
     return bs.theory.line(f, centre=110, width=2)
 
 
-T = 0.05
-tone = bs.simulate(duration=100, rate=20_000, rms=1, spectrum=line, **ideal)
-# One record in five, so that they are independent.
-apart = tone.bursts[(tone.bursts.time - tone.bursts.time[0]) // T % 5 == 0]
-s = bs.direct_spectrum(apart, record_length=T, f_max=200, correction="none", weights="none")
-variance = s.stderr**2 * s.settings["records"]
-a31 = bs.theory.spectral_variance(s.frequency, tone.true_psd, rate=20_000, record_length=T)
+T, count, f = 0.05, 4000, np.arange(90, 131, 10)
+tone = bs.simulate(duration=count / 4, rate=1, rms=1, spectrum=line, **ideal | {"bandwidth": 1e3})
+t = np.sort(np.random.default_rng(seed).uniform(0, T, (count, 500)))
+u = tone.true_velocity(t + np.arange(count)[:, None] / 4) - tone.mean
+variance = np.var(
+    [2 * T * abs(np.mean(u * np.exp(-2j * np.pi * x * t), axis=1)) ** 2 for x in f], axis=1
+)
+
+a31 = bs.theory.spectral_variance(f, tone.true_psd, rate=500 / T, record_length=T)
 g = np.linspace(90, 130, 801)
-window = bs.theory.record_window(s.frequency[:, None] - g, record_length=T)
+window = bs.theory.record_window(f[:, None] - g, record_length=T)
 printed = np.trapezoid(line(g) ** 2 * window**2 / (2 * T / 3), g)  # sinc⁴, scaled to unit area
-peak = np.abs(s.frequency - 110) < 15
-fits = [np.mean(variance[peak] / x[peak]) for x in (a31, printed)]
-assert 0.5 < fits[0] < 1.6
-assert fits[1] < 0.4
-print(f"measured variance over Eq. A31: {fits[0]:.1f}; over Eq. 34 as printed: {fits[1]:.1f}")
+fits = [(variance / x)[1:-1] for x in (a31, printed)]
+assert np.abs(fits[0] - 1).max() < 0.15
+assert fits[1].max() < 0.4
+print(f"measured variance over the corrected Eq. A31: {fits[0].mean():.1f}")
+print(f"over Eq. 34, with the same window: {fits[1].mean():.1f}")
 
 # %% [markdown]
 # ## 4. Under weights the offset is not σ²/ν
 #
-# It is $T\sum w^2u'^2/(\sum w)^2$, and unequal weights make that larger. So the library removes
-# each record's own self-products, and never subtracts the formula.
+# The self-products sum to $T\sum w^2u'^2/(\sum w)^2$, and unequal weights make that larger. So the
+# library removes each record's own self-products, and never subtracts the formula.
 
 # %%
 s = bs.direct_spectrum(flow.bursts, record_length=1, f_max=3000, correction="none")
 excess = s.settings["offset"] / bs.theory.offset(variance=flow.variance, rate=s.settings["rate"])
 assert excess > 1.1
+u, w = flow.bursts.velocity - flow.mean, flow.bursts.residence_time
+assert np.isclose(s.settings["offset"], 2 * 200 * np.sum((w * u) ** 2) / w.sum() ** 2, rtol=0.01)
 print(f"the offset is {excess - 1:.0%} above σ²/ν")
 
 # %% [markdown]
-# ## 5. At the stated parameters the dip is small
+# ## 5. At the stated parameters our dip is small
 #
-# A 40 µm volume at 5 m/s is crossed in 8 µs at most. That cannot take the rate from the 4,500 of
-# Fig. 9 to the 3,500 of Fig. 10. Where a figure of ours adds processor dead time, it says so.
-# Notebook 07 shows that Eq. 8 is exact only for a paralysable dead time.
+# A 40 µm volume at 5 m/s is crossed in 8 µs at most. We read the 3,500 bursts a second of Fig. 10
+# as what is left of the 4,500 of Figs. 8 and 9, which takes a far longer dead time than that. The
+# paper's simulator may well have had one. Where a figure of ours adds processor dead time, it says
+# so.
 
 # %%
 blind = bs.simulate(duration=200, dead_time=50e-6, seed=seed)
@@ -137,27 +156,32 @@ assert rows[0][1] > 4300 > 3600 > rows[1][1]
 wb.Table(["Dead time", "Bursts a second", "Dip, as a share of the offset"], rows)
 
 # %% [markdown]
-# ## 6. Eqs. 43 and 45 are 0/0 inside the dead time
+# ## 6. Subtract the mean, and one mean for all records
 #
-# Writing zero in the empty slots brings the dip back. Bridging them does not.
+# A mean is a spike at zero frequency, which the noise function spreads over all the others:
+#
+# $$S_u \otimes \hat S_g = \bigl[\bar u^2\,\delta(f) + S(f)\bigr] \otimes \hat S_g(f). \tag{37}$$
+#
+# Here $\hat S_g$ is the spectrum of the sampling function. So the paper advises subtracting the
+# mean, and it is right:
 
 # %%
-slots = bs.slotted_covariance(blind.bursts, slot_width=1e-5, max_lag=0.05)
-f = np.arange(470, 681, 10)
-kernel = 4e-5 * np.cos(2 * np.pi * np.outer(f, slots.lag)) * np.where(slots.lag > 0, 1, 0.5)
-zeroed, bridged = (
-    np.mean(kernel @ c) / blind.true_psd(f).mean() - 1
-    for c in (slots.covariance * (slots.pairs > 0), slots.covariance)
-)
-assert zeroed < -0.5
-assert abs(bridged) < 0.2
-print(f"error near 560 Hz: {zeroed:+.0%} with zeros, {bridged:+z.0%} bridged")
+part = flow.bursts.between(stop=20)
+f, scatter = np.arange(5000, 6000, 10), {}
+records = [part.between(k / 10, (k + 1) / 10) for k in range(200)]
+for name, mean in (("subtracted", flow.mean), ("left in", 0)):
+    sums = [
+        np.exp(-2j * np.pi * np.outer(f, r.time)) @ (r.velocity - mean) / len(r) for r in records
+    ]
+    scatter[name] = np.std(np.abs(sums) ** 2)
+expected = np.mean(part.velocity**2) / np.mean((part.velocity - flow.mean) ** 2)
+rise = scatter["left in"] / scatter["subtracted"]
+assert abs(rise / expected - 1) < 0.1
+print(f"with the mean left in, the floor scatters {rise:.0f} times as much")
 
 # %% [markdown]
-# ## 7. One mean for the whole series
-#
-# The paper says to subtract the mean, but not which. Each record's own mean takes slow fluctuations
-# with it, and lowers the covariance at every lag.
+# It does not say which mean. Each record's own takes slow fluctuations with it, and lowers the
+# covariance at every lag.
 
 # %%
 T, bursts = 0.02, flow.bursts
@@ -174,28 +198,7 @@ assert abs(whole - truth) < 0.06 < truth - each
 print(f"C(3 ms) in m²/s²: true {truth:.2f}, one mean {whole:.2f}, a mean a record {each:.2f}")
 
 # %% [markdown]
-# ## 8. Slots filter too
-#
-# A plain slot passes $\mathrm{sinc}(\pi f\Delta\tau)$. Quantized arrival times and fuzzy slots pass
-# its square. `trusted_up_to` stops before either matters.
-
-# %%
-rows, width = [], 3e-3
-sparse = bs.simulate(duration=100, rate=1000, rms=1, spectrum=line, **ideal).bursts
-gain = np.sinc(110 * width)
-for name, options, expected in (
-    ("pairs", {"algorithm": "pairs"}, gain),
-    ("quantized", {}, gain**2),
-    ("fuzzy", {"algorithm": "pairs", "fuzzy": True}, gain**2),
-):
-    s = bs.slotted_spectrum(sparse, slot_width=width, max_lag=0.3, **options)
-    passed = np.trapezoid(s.psd, s.frequency) / s.settings["rms"] ** 2
-    assert abs(passed - expected) < 0.03
-    rows.append([name, f"{passed:.2f}", f"{expected:.2f}"])
-wb.Table(["Slots of 3 ms", "Share of a 110 Hz line passed", "Predicted"], rows)
-
-# %% [markdown]
-# ## 9. Eq. 35 holds for one frequency at a time
+# ## 7. Eq. 35 holds for one frequency at a time
 #
 # Sampling noise is correlated between frequencies. Averaging $n$ of them gains less than $\sqrt n$,
 # so `log_average` takes its errors from the scatter of the band means themselves.
@@ -209,10 +212,22 @@ assert actual > 3 * naive
 print(f"the error of the mean from 10 to 100 kHz is {actual / naive:.0f} times the naive one")
 
 # %% [markdown]
-# ## 10. The speed has three components
+# ## What we learnt
 #
-# At the jet's 48 % intensity the measured component crosses zero. If it alone set the residence
-# time, the weights would have so long a tail that their variance is infinite.
+# - The slips are in constants and in one expansion. The paper's reasoning stands, and its appendix
+#   has the right form.
+# - Measure the offset and the errors on the record itself, and take one mean for the whole
+#   measurement.
+#
+# ## Exercise
+#
+# At the jet's 48 % intensity the measured component crosses zero. If you simulated a jet with that
+# one component, what would become of the weights?
+#
+# ### Solution
+#
+# The residence time would be $\ell/|u|$, with so long a tail that its variance is infinite, and a
+# few bursts would outweigh the rest. The speed of three components almost never comes near zero.
 
 # %%
 rows = []

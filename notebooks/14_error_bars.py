@@ -11,9 +11,13 @@
 # %% [markdown]
 # # Are the error bars honest?
 #
-# Every spectrum makes two claims: a `stderr` at each frequency, and a frequency `trusted_up_to`.
-# Both are worked out from one measurement. With simulations we can repeat the measurement, and
-# check.
+# **Every spectrum claims a `stderr` and a trusted range, both worked out from one measurement.
+# Would repeating the measurement bear them out?** With simulations we can repeat it.
+#
+# | symbol | meaning |
+# |---|---|
+# | $G$ | the number of groups into which a measurement is cut |
+# | $\hat S_g$, $\hat S$ | the estimate from group $g$, and their mean |
 
 # %% tags=["parameters"]
 seeds = 60
@@ -35,12 +39,30 @@ figures = wb.Figures(figure_dir, pdf=pdf)
 warnings.filterwarnings("ignore", ".* as spikes")  # a rare gust passes for one
 estimators = {
     "sample and hold": bs.sample_and_hold_spectrum,
-    "direct": bs.direct_spectrum,
+    "deconvolved": bs.direct_spectrum,
     "slotted": bs.slotted_spectrum,
     "slotted, refined": partial(bs.slotted_spectrum, normalization="local", window="variable"),
     "increment": bs.increment_spectrum,
     "likelihood": partial(bs.likelihood_spectrum, progress=False),
 }
+
+# %% [markdown]
+# ## An error from one measurement
+#
+# Parts of a long measurement are nearly independent repeats of it. Their scatter, over the root of
+# their number, is the error of their mean, whatever the flow's distribution:
+#
+# $$\text{stderr}^2 = \frac{1}{G(G - 1)}\sum_{g=1}^{G}\bigl(\hat S_g - \hat S\bigr)^2 .$$
+
+# %%
+bursts = bs.simulate(duration=3.25).bursts
+s = bs.direct_spectrum(bursts, record_length=0.1, f_max=500, correction="none", weights="none")
+
+t, u = bursts.time - bursts.time[0], bursts.velocity - bursts.velocity.mean()
+waves = u * np.exp(-2j * np.pi * np.outer(s.frequency, t))
+groups = [2 * 0.1 * np.abs(waves[:, t // 0.1 == g].mean(axis=1)) ** 2 for g in range(32)]
+
+assert np.allclose(s.stderr, np.std(groups, axis=0, ddof=1) / np.sqrt(32))
 
 # %% [markdown]
 # ## Standard errors against the scatter over seeds
@@ -50,9 +72,8 @@ estimators = {
 
 # %%
 signals = {"Gaussian": 0.0, "Intermittent": 0.4}
-fig, axes = figures.new(1, 2, height=4.2, sharey=True)
-ratios = {name: [] for name in estimators}
-for ax, (title, intermittency) in zip(axes, signals.items(), strict=True):
+curves = {}
+for title, intermittency in signals.items():
     results = {name: [] for name in estimators}
     for seed in range(seeds):
         flow = bs.simulate(duration=duration, rate=3000, intermittency=intermittency, seed=seed)
@@ -60,19 +81,32 @@ for ax, (title, intermittency) in zip(axes, signals.items(), strict=True):
             s = estimate(flow.bursts).log_average(per_decade=6)
             inside = (s.frequency > 46.4) & (s.frequency < 4640)
             results[name].append([s.frequency[inside], s.psd[inside], s.stderr[inside]])
-    for (name, result), marker in zip(results.items(), "vs^DPo", strict=True):
+    for name, result in results.items():
         f, psd, stderr = np.transpose(result, (1, 0, 2))
-        ratio = np.sqrt(np.mean(stderr**2, axis=0)) / psd.std(axis=0, ddof=1)
-        ax.semilogx(f[0], ratio, marker=marker, ms=4, lw=0.8, label=name)
-        ratios[name].append(np.exp(np.mean(np.log(ratio))))
+        curves[title, name] = f[0], np.sqrt(np.mean(stderr**2, axis=0)) / psd.std(axis=0, ddof=1)
+
+ratios = {n: [np.exp(np.log(curves[title, n][1]).mean()) for title in signals] for n in estimators}
+assert np.abs(np.log(list(ratios.values()))).max() < np.log(1.3)
+wb.Table(["Mean ratio", *signals], [[n, *(f"{x:.1f}" for x in r)] for n, r in ratios.items()])
+
+# %% jupyter={"source_hidden": true}
+# Draw the ratios
+fig, axes = figures.new(1, 2, height=4.2, sharey=True)
+for ax, title in zip(axes, signals, strict=True):
+    for name, marker in zip(estimators, "vs^DPo", strict=True):
+        ax.semilogx(
+            *curves[title, name],
+            marker=marker,
+            ms=4,
+            lw=0.8,
+            color=wb.ESTIMATOR_COLOURS[name],
+            label=name,
+        )
     ax.axhspan(1 / 1.3, 1.3, color="grey", alpha=0.2, label="within a factor of 1.3")
     ax.set(title=title, xlabel="Frequency (Hz)", ylim=(0.5, 2))
 axes[0].set_ylabel("Reported error over the scatter")
 axes[0].legend(ncols=2, loc="upper left")
 figures.show(fig, "fig21_error_bars")
-
-assert np.abs(np.log(list(ratios.values()))).max() < np.log(1.3)
-wb.Table(["Mean ratio", *signals], [[n, *(f"{x:.1f}" for x in r)] for n, r in ratios.items()])
 
 # %% [markdown]
 # Single points wander by 10 % or more, which is how well 60 seeds pin down a scatter.
@@ -114,3 +148,91 @@ for title, errors in (
     assert max(rms) < 0.2
     rows.append([title, *(f"{x:.0%}" for x in rms)])
 wb.Table(["Condition", *estimators], rows)
+
+# %% [markdown]
+# ## On a flow that breaks our assumptions
+#
+# Those signals were made in time, and are as rough when fast as when slow. Real turbulence is a
+# pattern in space that its own speed sweeps past, so it is rougher in time while it is fast. Just
+# then it also gives the most close pairs, which alone see the high frequencies. An estimator that
+# ignores this reads too high there, and a signal made in time cannot show it. Frozen turbulence
+# can.
+
+# %%
+intensities, frozen = [0.1, 0.25, 0.4, 0.6], {}
+unweighted = partial(estimators["likelihood"], weights="none")
+for intensity in intensities:
+    for seed in range(trust_seeds):
+        flow = bs.simulate(
+            duration=20, rms=5 * intensity, frozen=True, transverse=0.8, bandwidth=12e3, seed=seed
+        )
+        for name, estimate in (estimators | {"likelihood, no weights": unweighted}).items():
+            s = estimate(flow.bursts)
+            centre, error = wb.band_errors(s, flow.true_psd, low=46, high=6800)
+            frozen.setdefault((name, intensity), []).append([error, centre < s.trusted_up_to])
+
+rows = []
+for name in [*estimators, "likelihood, no weights"]:
+    rows.append([name])
+    for intensity in intensities:
+        error, trusted = np.transpose(frozen[name, intensity], (1, 0, 2))
+        rms = np.sqrt(np.sum(trusted * error**2, axis=0) / np.maximum(trusted.sum(axis=0), 1))
+        limit = np.median((centre * trusted).max(axis=1))
+        rows[-1].append(f"{rms[trusted.mean(axis=0) > 0.5].max(initial=0):.0%} to {limit:.0f} Hz")
+        assert rms[trusted.mean(axis=0) > 0.5].max(initial=0) < 0.2
+        assert name != "likelihood" or limit > 3800
+wb.Table(["Worst trusted band, rms; last one", *(f"{x:.0%} intensity" for x in intensities)], rows)
+
+# %% jupyter={"source_hidden": true}
+# Draw the likelihood's errors on frozen turbulence
+fig, axes = figures.new(1, 2, height=4.2, sharey=True)
+colour = wb.ESTIMATOR_COLOURS["likelihood"]
+for ax, name in zip(axes, ("likelihood, no weights", "likelihood"), strict=True):
+    for intensity, marker, style in zip(intensities, "v^so", (":", "-.", "--", "-"), strict=True):
+        error, trusted = np.mean(frozen[name, intensity], axis=0)
+        look = {"color": colour, "marker": marker, "ls": style, "lw": 1, "ms": 5}
+        ax.semilogx(centre, 100 * error, mfc="white", **look)
+        ax.plot(centre[trusted > 0.5], 100 * error[trusted > 0.5], label=f"{intensity:.0%}", **look)
+    ax.axhspan(-20, 20, color="grey", alpha=0.2, lw=0, label="within 20 %")
+    ax.set(title=name.capitalize(), xlabel="Frequency (Hz)")
+axes[0].set_ylabel(f"Error, mean of {trust_seeds} records (%)")
+axes[0].legend(title="Intensity; hollow: not trusted", loc="upper left")
+figures.show(fig, "fig24_frozen_turbulence")
+
+# %% [markdown]
+# With the bursts thinned by their weights, the bias is gone. Without weights it is there, and the
+# trusted range stops short of it. `docs/estimators.md` has the same test on twenty other hard
+# flows, two of them measured.
+#
+# ## What we learnt
+#
+# - The scatter between parts of one measurement gives honest errors, for any distribution.
+# - Scatter cannot show a bias, so the trusted range also counts the biases that we know of.
+# - A simulator shares its maker's assumptions. Test on one that breaks them.
+#
+# ## Exercise
+#
+# The groups must be nearly independent. What happens to `stderr` if the records are much shorter
+# than the time scale, and there are only 32 of them?
+#
+# ### Solution
+#
+# Neighbouring groups then move together, so they differ less than independent ones would, and the
+# error comes out too small. By default the library makes records of hundreds of time scales, where
+# the data allow.
+
+
+# %%
+def slow(f):
+    return 1 / (1 + (2 * np.pi * f * 0.05) ** 2)  # a time scale of 50 ms
+
+
+found = []
+for seed in range(seeds):
+    bursts = bs.simulate(duration=0.33, spectrum=slow, bandwidth=2e3, seed=seed).bursts
+    s = bs.direct_spectrum(bursts, record_length=0.01, f_max=5e3, correction="none")
+    found.append([s.psd[-10:], s.stderr[-10:]])
+psd, stderr = np.transpose(found, (1, 0, 2))
+ratio = np.sqrt(np.mean(stderr**2) / psd.var(axis=0).mean())
+assert ratio < 0.8
+print(f"reported error over the scatter: {ratio:.1f}")
