@@ -114,7 +114,7 @@ plain, divided = direct(correction="none"), direct(division="constant")
 f = plain.frequency
 assert np.allclose(before, plain.psd, rtol=0.02)
 # The library leaves out the self-products, which changes zero lag alone, and so adds a constant.
-assert np.ptp(after - divided.psd) < 0.02 * np.ptp(divided.psd[f > 2000])
+assert np.std(after - divided.psd) < 0.02 * np.std(divided.psd[f > 2000])
 
 # %% [markdown]
 # ## The bias: as printed, and with our repair

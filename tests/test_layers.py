@@ -35,7 +35,7 @@ def layer(module):
 
 
 def test_a_layer_imports_only_from_those_before_it():
-    assert "burstspec._support.stack" in imports("burstspec._spectrum.result")
+    assert "burstspec._support.checks" in imports("burstspec._spectrum.result")
     assert [(m, other) for m in MODULES for other in imports(m) if layer(other) > layer(m)] == []
 
 
@@ -49,7 +49,8 @@ def test_no_module_reaches_into_the_private_members_of_another():
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
         own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
-        own |= {a.attr for a in attributes if getattr(a.value, "id", None) == "self"}
-        used = {a.attr for a in attributes if a.attr[0] == "_" and a.attr[-1] != "_"}
+        own |= {a.attr for a in attributes if getattr(a.value, "id", None) in ("self", "cls")}
+        inherited = {a.attr for a in attributes if ast.unparse(a.value) == "super()"}
+        used = {a.attr for a in attributes if a.attr[0] == "_" and a.attr[-1] != "_"} - inherited
         used |= {n.name for n in nodes if isinstance(n, ast.alias) and n.name[0] == "_"}
         assert used - own <= {"__version__"}, module

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import burstspec as bs
 from burstspec._estimators.likelihood import blocks
@@ -8,6 +9,7 @@ from burstspec._estimators.likelihood.lags import LagGrid
 from burstspec._estimators.likelihood.thinning import Thinning
 from burstspec._statistics.smooth_weights import SmoothlyWeighted
 from burstspec._statistics.weights import WeightedBursts
+from burstspec._support.blas import serial_blas
 from burstspec.workbook import band_errors
 
 
@@ -139,3 +141,17 @@ def test_thinned_bursts_arrive_at_one_rate_and_use_each_burst_its_share_of_times
     assert before[-1] > 2 * before[0]
     assert after == pytest.approx(1, abs=0.06)  # 4,000 bursts in a class, and 1 % of the time lost
     assert len(np.unique(kept)) > 0.95 * len(flow.bursts) > 1.5 * len(kept) / thinning.count
+
+
+def test_overlapping_fits_give_blas_its_threads_back():
+    def counts():
+        return {x["num_threads"] for x in threadpool_info() if x["user_api"] == "blas"}
+
+    with threadpool_limits(2, user_api="blas"):
+        first, second = serial_blas(), serial_blas()
+        first.__enter__()
+        second.__enter__()
+        first.__exit__(None, None, None)
+        assert counts() == {1}
+        second.__exit__(None, None, None)
+        assert counts() == {2}

@@ -110,6 +110,8 @@ def test_files_are_neither_overwritten_nor_half_read(spectrum, tmp_path):
         path.write_text(damaged)
         with pytest.raises(ValueError, match=cause):
             bs.Spectrum.load(path)
+    with pytest.raises(ValueError, match="writes CSV"):
+        spectrum.save(tmp_path / "s.xlsx")
     spectrum.save(path, overwrite=True)
     assert [p.read_text() for p in tmp_path.iterdir()] == [text]
 

@@ -12,7 +12,8 @@ from typing import Any
 from .._diagnosis.result import diagnose
 from .._estimators.methods import estimate_by
 from .._read import load
-from .._spectrum.result import Spectrum, annotated
+from .._spectrum.curve import annotated
+from .._spectrum.result import Spectrum
 from .._statistics.spikes import despike
 from .._statistics.weights import WeightedBursts
 from .._support.checks import one_of

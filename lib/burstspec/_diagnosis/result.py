@@ -1,6 +1,6 @@
 """The diagnosis of a record."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +9,7 @@ from .._bursts import Bursts
 from .._statistics.spikes import find_outliers
 from .._statistics.time_scale import Uncertain, quick_time_scale
 from .._statistics.weights import LEAST_BURSTS, WeightedBursts
+from .._support.table import Shown, Table
 from .findings import GAP, Finding, on_arrivals, on_velocities, on_weights
 from .symptoms import count_repeats, dead_time
 
@@ -16,8 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False)
-class Diagnosis:
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnosis(Shown):
     """The result of `diagnose`. Print it for the `findings`, and `plot` it for the evidence.
 
     Attributes
@@ -46,11 +47,19 @@ class Diagnosis:
     spikes: int
     velocity_bias: float
     time_scale: Uncertain | None
-    findings: list[Finding] = field(repr=False)
-    _weighted: WeightedBursts = field(repr=False)
+    findings: list[Finding]
+    _weighted: WeightedBursts
 
     def __str__(self) -> str:
         return "\n".join(f"{'!' if f.concern else ' '} {f.topic}: {f.text}" for f in self.findings)
+
+    def table(self) -> Table:
+        """The findings."""
+        rows = (
+            [f.topic, "⚠\N{NO-BREAK SPACE}check" if f.concern else "fine", f.text]
+            for f in self.findings
+        )
+        return Table(["Topic", "Verdict", "Finding"], rows)
 
     def plot(self) -> "Figure":
         """Velocity and rate against time, intervals against Poisson, and residence times."""

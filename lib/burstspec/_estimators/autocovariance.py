@@ -1,6 +1,6 @@
 """The slotted autocovariance: the weighted mean product in each slot of lag (Eq. 45)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -69,18 +69,24 @@ def slotted_covariance(
         weighted, slot_width, max_lag, record_length, algorithm, fuzzy, bridge, workers
     )
     slots = estimate_slots(weighted, grid, normalization, workers, count_pairs=True)
-    stderr = standard_error(slots.stack)
-    few = (slots.pairs < _ENOUGH_PAIRS) & ~slots.bridged | (len(slots.stack) == 2)
-    stderr[few] = np.maximum(stderr, weighted.variance / np.sqrt(np.maximum(slots.pairs, 1)))[few]
     return Covariance(
         lag=frozen(np.arange(grid.slots) * grid.width),
         covariance=frozen(slots.stack[0]),
-        stderr=frozen(stderr),
+        stderr=frozen(slot_errors(slots.stack, slots.pairs, slots.bridged, weighted.variance)),
         pairs=frozen(np.rint(slots.pairs), np.int64),
         bridged=frozen(slots.bridged, bool),
         sampling=frozen(slots.weight / (weighted.rate * weighted.size * grid.width)),
         settings=slots.settings,
     )
+
+
+def slot_errors(
+    stack: Floats, pairs: Floats, bridged: NDArray[np.bool_], variance: float
+) -> Floats:
+    """From the scatter, but no less than chance gives where there is too little to measure it."""
+    stderr = standard_error(stack)
+    few = (pairs < _ENOUGH_PAIRS) & ~bridged | (len(stack) == 2)
+    return np.where(few, np.maximum(stderr, variance / np.sqrt(np.maximum(pairs, 1))), stderr)
 
 
 def choose_grid(
@@ -145,48 +151,33 @@ def estimate_slots(
 ) -> SlotEstimate:
     one_of("normalization", normalization, Normalization)
     local, records = normalization == "local", grid.records
-    groups = records.groups()
-    variance = np.zeros((len(groups), 2))
-    sums = np.empty((len(groups), 2 * (1 + local + count_pairs), grid.slots))
+    variance = np.zeros((len(records.groups()), 2))
+    # Rows of w·u', w and perhaps w·u'²; twice, if the later burst of a pair has other weights.
+    kinds = 2 + local
+    later = kinds * (weighted.weights == "interarrival")
+    products = [(p, q + later) for p, q in [(0, 0), (1, 1), (2, 1), (1, 2)][: 2 + 2 * local]]
+    products += [(kinds + later,) * 2] * count_pairs
 
-    def factors(g: int) -> Iterator[pair_sums.Record]:
-        for time, u, first, second in records.pieces(weighted, groups[g]):
+    def rows(g: int) -> Iterator[pair_sums.Record]:
+        for time, u, first, second in records.pieces(weighted, records.groups()[g]):
             variance[g] += np.sum(first * u * u), first.sum()
-            a, b = [first * u, first], [second * u, second]
-            if local:
-                a, b = [*a, first * u * u, first], [*b, second, second * u * u]
-            ones = [np.ones_like(u)] * 2 * count_pairs
-            rows = np.array(a + ones)
-            yield time, rows, rows if first is second and not local else np.array(b + ones)
+            values = [
+                w * x for w in (first, second)[: 1 + bool(later)] for x in (u, 1, u * u)[:kinds]
+            ]
+            yield time, np.array(values + [np.ones_like(u)] * count_pairs)
 
-    def add_group(g: int) -> None:
-        common = factors(g), grid.width, grid.slots, 2 * weighted.rounding + 1e-7 * grid.width
-        if grid.algorithm == "pairs":
-            sums[g] = pair_sums.all_pairs(*common, grid.fuzzy)
-        else:
-            sums[g] = pair_sums.quantized(*common, records.length, weighted.rate)
-
-    thread_map(add_group, range(len(groups)), workers)
+    sums = sum_pairs(weighted, grid, rows, products, workers)
     variances = ratio(variance[:, :1], variance[:, 1:])
-    weight = sums[:, 1].sum(axis=0)
-    empty = weight < 1e-11 * weight.max()  # but for the FFT's rounding
-    sums[..., empty], weight[empty] = 0.0, 0.0
-    stack = ratio(sums[:, 0], sums[:, 1])
+    stack, weight, fill = mean_products(weighted, grid, sums[:, 0], sums[:, 1])
     if local:
         first, second = (ratio(sums[:, row], sums[:, 1]) for row in (2, 3))
         stack = _normalize_locally(stack, first, second, variances)
-    weight[0] *= 2  # slot zero also takes the negative lags
-    lag = np.arange(grid.slots) * grid.width
-    last = min(weighted.span - records.start[-1], records.length)
-    overlap = (len(records) - 1) * (records.length - lag) + np.maximum(last - lag, 0)
-    ideal = overlap * weight.sum() / overlap.sum()
-    fill = np.divide(weight, ideal, out=np.zeros_like(weight), where=ideal > 1e-9 * ideal[0])
     bridged, bias = bridge_slots(stack, fill, variances, weighted, grid.width, grid.bridge)
     settings = weighted.settings(
         "slotted",
         algorithm=grid.algorithm,
         slot_width=grid.width,
-        max_lag=float(lag[-1]),
+        max_lag=grid.width * (grid.slots - 1),
         record_length=records.length,
         records=len(records),
         fuzzy=grid.fuzzy,
@@ -196,6 +187,43 @@ def estimate_slots(
     )
     pairs = sums[:, -1].sum(axis=0) if count_pairs else np.empty(0)
     return SlotEstimate(stack, weight, pairs, bridged, bias, settings)
+
+
+def sum_pairs(
+    clock: WeightedBursts,
+    grid: SlotGrid,
+    rows: Callable[[int], Iterator[pair_sums.Record]],
+    products: pair_sums.Products,
+    workers: int | None,
+) -> Floats:
+    """Sums by group, product and slot. `rows` gives the records of a group."""
+    sums = np.empty((len(grid.records.groups()), len(products), grid.slots))
+
+    def add_group(g: int) -> None:
+        common = rows(g), products, grid.width, grid.slots, 2 * clock.rounding + 1e-7 * grid.width
+        if grid.algorithm == "pairs":
+            sums[g] = pair_sums.all_pairs(*common, grid.fuzzy)
+        else:
+            sums[g] = pair_sums.quantized(*common, grid.records.length, clock.rate)
+
+    thread_map(add_group, range(len(sums)), workers)
+    return sums
+
+
+def mean_products(
+    clock: WeightedBursts, grid: SlotGrid, products: Floats, weights: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Eq. 45's stack, the weight in each slot, and that over what steady arrivals would give."""
+    weight = weights.sum(axis=0)
+    empty = weight < 1e-11 * weight.max()  # but for the FFT's rounding
+    weights[:, empty] = weight[empty] = 0.0
+    weight[0] *= 2  # slot zero also takes the negative lags
+    records, lag = grid.records, np.arange(grid.slots) * grid.width
+    last = min(clock.span - records.start[-1], records.length)
+    overlap = (len(records) - 1) * (records.length - lag) + np.maximum(last - lag, 0)
+    ideal = overlap * weight.sum() / overlap.sum()
+    fill = np.divide(weight, ideal, out=np.zeros_like(weight), where=ideal > 1e-9 * ideal[0])
+    return ratio(products, weights), weight, fill
 
 
 def _normalize_locally(product: Floats, first: Floats, second: Floats, variance: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Lag windows, and the transform under a window that shortens as the frequency rises."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -17,15 +18,22 @@ def lag_window(name: LagWindow, x: Floats) -> Floats:
 
 
 def variable_window_on_slots(
-    covariance: Floats, width: float, frequency: Floats, kappa: float
+    covariance: Floats,
+    width: float,
+    frequency: Floats,
+    kappa: float,
+    wave: Callable[[Floats], Floats] = np.cos,
 ) -> Floats:
-    """One-sided spectra of rows of covariances at the lags 0, `width`, 2 `width` and so on."""
+    """One-sided spectra of rows of covariances at the lags 0, `width`, 2 `width` and so on.
+
+    The `wave` is the cosine for a covariance that is even in the lag, and the sine for an odd one.
+    """
     lags = np.arange(covariance.shape[1]) * width
     spectrum = np.empty((len(covariance), len(frequency)))
     for k, f in enumerate(frequency):
         end = min(kappa / f, lags[-1])
         lag = lags[lags < end]
-        weight = 4 * width * lag_window("hann", lag / end) * np.cos(2 * np.pi * f * lag)
+        weight = 4 * width * lag_window("hann", lag / end) * wave(2 * np.pi * f * lag)
         weight[0] /= 2
         spectrum[:, k] = np.einsum("gk,k->g", covariance[:, : len(lag)], weight)
     return spectrum

@@ -66,9 +66,9 @@ def noise_function(
     pairs = np.zeros(slots)
     occupied = range(int(np.searchsorted(cuts.start, (records - 0.5) * length)))
     for time, *_ in cuts.pieces(weighted, occupied):
-        ones = np.ones((2, len(time)))
-        pairs += all_pairs([(time, ones, ones)], width, slots, weighted.rounding, False)[0]
-        transform.add(time, ones[:1], power)
+        ones = np.ones((1, len(time)))
+        pairs += all_pairs([(time, ones)], [(0, 0)], width, slots, weighted.rounding, False)[0]
+        transform.add(time, ones, power)
     pairs[0] *= 2  # slot zero also takes the negative lags
     scale = weighted.rate**2 * length * records
     return NoiseFunction(

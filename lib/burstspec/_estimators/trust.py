@@ -33,11 +33,28 @@ def assess(
     ceiling: float = np.inf,
     periods: float = 5.0,
 ) -> Spectrum:
-    """Make the `Spectrum`, trusted over the longest run of bands that pass.
+    """Make the `Spectrum`, with its trusted range and the shares of the variance."""
+    low, high = trusted_range(weighted, frequency, stack, bias, ceiling, periods)
+    noise = settings.get("noise_variance")
+    shares = variance_shares(weighted, frequency, stack[0], (low, high), noise)
+    return Spectrum(frequency, stack, high, settings | shares, trusted_from=low)
+
+
+def trusted_range(
+    weighted: WeightedBursts,
+    frequency: Floats,
+    stack: Floats,
+    bias: Floats | float,
+    ceiling: float,
+    periods: float,
+    strictness: float = 1.0,
+) -> tuple[float, float]:
+    """The longest run of bands that pass, in Hz, or two zeros.
 
     `bias` is the error that scatter cannot show, as a density or as rows of independent ones.
     `ceiling` is the frequency at which the estimator's own filter starts to matter. The estimate
     at a frequency rests on the lags up to `periods` of it, which the bursts must have offered.
+    Errors count `strictness` times their size.
     """
     centre, bands, number = band_average(frequency, stack, _PER_DECADE)
     lower, upper = 10 ** (number / _PER_DECADE), 10 ** ((number + 1) / _PER_DECADE)
@@ -47,7 +64,7 @@ def assess(
     error = np.hypot(standard_error(bands), systematic)
     level = bands[0]
     relative, biased = (
-        np.divide(x, level, out=np.full_like(x, np.inf), where=level > 0)
+        np.divide(strictness * x, level, out=np.full_like(x, np.inf), where=level > 0)
         for x in (error, systematic)
     )
     # Rounding times to a clock's tick filters the spectrum as slots of that width do.
@@ -56,7 +73,7 @@ def assess(
     relative[(upper <= bottom) | (lower >= top)] = np.inf
     # A short measurement is allowed twice the error of a continuous recording, which is
     # 1/sqrt(bandwidth × duration). An unsteady one is uncertain even in its best band.
-    ideal = 1 / np.sqrt((upper - lower) * weighted.duration)
+    ideal = strictness / np.sqrt((upper - lower) * weighted.duration)
     allowed = np.clip(2 * ideal, np.clip(2 * relative.min(), _TOLERANCE, _PROMISED), _LOOSEST)
     unbiased = biased <= np.maximum(ideal, _TOLERANCE)
     start = end = 0.0
@@ -66,12 +83,7 @@ def assess(
         while first and excused[first - 1]:
             first -= 1
         start, end = max(lower[first], bottom), min(upper[run[-1]], top)
-    if start >= end:
-        start = end = 0.0
-    settings = settings | variance_shares(
-        weighted, frequency, stack[0], (start, end), settings.get("noise_variance")
-    )
-    return Spectrum(frequency, stack, end, settings, trusted_from=start)
+    return (float(start), float(end)) if start < end else (0.0, 0.0)
 
 
 def _longest_run(passes: NDArray[np.bool_], nearly: NDArray[np.bool_]) -> range:

@@ -9,17 +9,18 @@ import numpy as np
 
 from .._support.checks import Floats
 from .frozen import Swept, along_the_path, spectrum_in_time, sweep
-from .signal import Psd, Signal, broadened, gaussian, modulate
+from .signal import Mixture, Psd, Signal, broadened, gaussian, modulate
 
 
 @dataclass(frozen=True)
 class Flow:
     """Each velocity is its mean plus its signal, which was made from one of the `spectra`."""
 
-    signals: Sequence[Signal | Swept]
+    signals: Sequence[Signal | Swept | Mixture]
     means: Floats
     spectra: list[Psd]
     psd: Callable[[int], Psd]  # the true spectrum in time of a component
+    coupling: tuple[float, float] = (0.0, 0.0)  # the gain and delay of the first in the third
     mean_speed: float | None = None  # of frozen turbulence, whose `spectra` are along the path
 
     def velocity(self, component: int, time: Floats) -> Floats:
@@ -41,21 +42,28 @@ def flow_in_time(shape: Psd, settings: dict[str, Any], rng: np.random.Generator)
         rng,
     )
     across = _rescaled(shape, bandwidth / 8, (settings["transverse"] * rms) ** 2, may_vanish=True)
-    signals = [along, *(gaussian(across, bandwidth / 8, period, rng) for _ in range(2))]
+    r, transverse, delay = (settings[key] for key in ("correlation", "transverse", "delay"))
+    second = gaussian(across, bandwidth / 8, period, rng)
+    third = gaussian(lambda f: (1 - r * r) * across(f), bandwidth / 8, period, rng)
     if strength:
         modulate(along, strength, rng)
-    truths = [partial(broadened, psd, strength) if strength else psd, across, across]
-    return Flow(
-        signals, np.array([settings["mean"], 0, 0]), [psd, across, across], truths.__getitem__
-    )
+    first = partial(broadened, psd, strength) if strength else psd
+    truths = [first, across, lambda f: (1 - r * r) * across(f) + (r * transverse) ** 2 * first(f)]
+    signals: list[Any] = [
+        along,
+        second,
+        Mixture(third, along, r * transverse, delay) if r else third,
+    ]
+    means = np.array([settings["mean"], 0, 0])
+    return Flow(signals, means, truths, truths.__getitem__, (r * transverse, delay))
 
 
 def frozen_flow(shape: Psd, settings: dict[str, Any], rng: np.random.Generator) -> Flow:
     """Gaussian patterns along a path, swept past by their own speed."""
     duration, bandwidth, transverse = (settings[k] for k in ("duration", "bandwidth", "transverse"))
-    if settings["processing_time"] or settings["intermittency"]:
+    if any(settings[key] for key in ("processing_time", "intermittency", "correlation")):
         raise ValueError(
-            "frozen=True takes no processing_time and no intermittency. Leave them out."
+            "frozen=True takes no processing_time, intermittency or correlation. Leave them out."
         )
     if not settings["rms"] or transverse < 0.1:
         raise ValueError(
@@ -69,7 +77,7 @@ def frozen_flow(shape: Psd, settings: dict[str, Any], rng: np.random.Generator) 
     patterns = [gaussian(psd, bandwidth, 1.05 * duration + 1, rng) for psd in spectra]
     signals = sweep(patterns, centre, mean_speed)
     truth = cache(lambda component: spectrum_in_time(signals[component], duration))
-    return Flow(signals, np.array([centre, 0, 0]), spectra, truth, mean_speed)
+    return Flow(signals, np.array([centre, 0, 0]), spectra, truth, mean_speed=mean_speed)
 
 
 def _rescaled(shape: Psd, bandwidth: float, variance: float, *, may_vanish: bool = False) -> Psd:

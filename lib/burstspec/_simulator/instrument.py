@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from .._support.checks import Floats
 from .._support.threads import kernel
 from .frozen import Swept
-from .signal import Signal
+from .signal import Mixture, Signal
 
 
 def arrivals(
-    components: Sequence[Signal | Swept],
+    components: Sequence[Signal | Swept | Mixture],
     means: Floats,
     radii: Floats,
     duration: float,

@@ -92,3 +92,22 @@ def _spline(coefficients: NDArray[np.float32], position: Floats) -> Floats:
             + coefficients[k] * x**3
         ) / 6
     return values
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """`own` plus `gain` times what `other` was `delay` seconds earlier."""
+
+    own: Signal
+    other: Signal
+    gain: float
+    delay: float
+
+    def __call__(self, time: Floats) -> Floats:
+        return self.own(time) + self.gain * self.other(time - self.delay)
+
+    def bounds(self, start: float, stop: float) -> tuple[float, float]:
+        """Limits that the signal keeps to between two times."""
+        low, high = self.own.bounds(start, stop)
+        share = [self.gain * x for x in self.other.bounds(start - self.delay, stop - self.delay)]
+        return low + min(share), high + max(share)

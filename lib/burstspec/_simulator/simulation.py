@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import theory
 from .._bursts import Bursts
+from .._channels import Channels
 from .._support.checks import Floats, one_of, positive, whole
 from .._support.memory import fits_in_memory
 from .flow import Flow, flow_in_time, frozen_flow
@@ -30,6 +32,22 @@ class Simulation:
     variance: float
     settings: dict[str, Any]
     _flow: Flow = field(repr=False)
+    _transverse: Callable[[], dict[str, Bursts]] = field(repr=False)
+
+    @cached_property
+    def channels(self) -> Channels:
+        """All three components, each with noise of its own."""
+        return Channels({"U": self.bursts} | self._transverse())
+
+    def true_csd(
+        self, frequency: ArrayLike, a: Component = "U", b: Component = "W"
+    ) -> NDArray[Any]:
+        """The flow's one-sided cross-spectrum, as `cross_spectrum` defines it."""
+        (gain, delay), order = self._flow.coupling, _index(b) - _index(a)
+        if order == 0:
+            return self.true_psd(frequency, a) + 0j
+        turn = np.exp(-1j * np.pi * order * delay * np.asarray(frequency, dtype=float))
+        return gain * (abs(order) == 2) * self.true_psd(frequency) * turn
 
     def true_psd(self, frequency: ArrayLike, component: Component = "U") -> Floats:
         """The flow's one-sided spectrum, before any averaging or noise.
@@ -71,6 +89,9 @@ def simulate(
     frozen: bool = False,
     intermittency: float = 0.0,
     transverse: float = 1.0,
+    correlation: float = 0.0,
+    delay: float = 0.0,
+    coincident: bool = True,
     volume: float | tuple[float, float, float] = 40e-6,
     velocity_bias: bool = True,
     processing_time: float = 0.0,
@@ -104,6 +125,10 @@ def simulate(
     transverse : float
         The rms of each of the two other components, as a multiple of `rms`. They have no mean
         and, unless `frozen`, only the lowest eighth of the bandwidth.
+    correlation, delay : float
+        "W" has this correlation with what "U" was `delay` seconds earlier.
+    coincident : bool
+        Whether the three `channels` see the same particles, or each its own.
     volume : float or three floats
         Diameters of the ellipsoidal measuring volume in m, the first along the measured component.
     velocity_bias : bool
@@ -131,6 +156,9 @@ def simulate(
     for name in ("rms", "intermittency", "transverse", "processing_time", "dead_time", "noise"):
         positive(name, settings[name], or_zero=True)
     positive("the magnitude of mean", abs(mean), or_zero=rms > 0)
+    positive("the magnitude of delay", abs(delay), or_zero=True)
+    if not abs(correlation) <= 1:
+        raise ValueError(f"correlation={correlation!r} must be from −1 to 1.")
     if np.size(volume) not in (1, 3):
         raise ValueError(f"volume={volume!r} must be one diameter or three, in m.")
     radii = np.array([positive("volume", d) / 2 for d in np.broadcast_to(volume, 3).tolist()])
@@ -141,11 +169,31 @@ def simulate(
     )
     eddies, particles = np.random.default_rng(whole("seed", seed, least=0)).spawn(2)
     flow = (frozen_flow if frozen else flow_in_time)(spectrum, settings, eddies)
-    time, residence, error = arrivals(
-        flow.signals, flow.means, radii, duration, rate, velocity_bias, particles
-    )
-    seen = survivors(time, dead_time + residence * bool(residence_dead_time), bool(paralysable))
-    time, residence = time[seen], residence[seen]
-    velocity = flow.velocity(0, time) + noise * error[seen]
-    bursts = Bursts(time, velocity, residence, source="simulated", channel="U")
-    return Simulation(bursts, float(mean), float(rms**2), settings, flow)
+
+    def measure(component: int, rng: np.random.Generator, shared: Bursts | None) -> Bursts:
+        if shared is None:
+            time, residence, error = arrivals(
+                flow.signals, flow.means, radii, duration, rate, velocity_bias, rng
+            )
+            seen = survivors(
+                time, dead_time + residence * bool(residence_dead_time), bool(paralysable)
+            )
+            time, residence, error = time[seen], residence[seen], error[seen]
+        else:
+            time, residence, error = (
+                shared.time,
+                shared.residence_time,
+                rng.standard_normal(len(shared)),
+            )
+        velocity = flow.velocity(component, time) + noise * error
+        return Bursts(time, velocity, residence, source="simulated", channel="UVW"[component])
+
+    def others() -> dict[str, Bursts]:
+        shared = bursts if coincident else None
+        return {
+            name: measure(k, np.random.default_rng([seed, k]), shared)
+            for k, name in enumerate("VW", 1)
+        }
+
+    bursts = measure(0, particles, None)
+    return Simulation(bursts, float(mean), float(rms**2), settings, flow, others)

@@ -1,4 +1,4 @@
-"""The result of `slotted_covariance`."""
+"""The result of `slotted_covariance` and `cross_covariance`."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,16 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import Floats, Integers
+from .._support.table import Measured, Shown, Table, optional
 
 
-@dataclass(frozen=True, eq=False)
-class Covariance:
-    """The slotted autocovariance, as `slotted_covariance` returns it.
+@dataclass(frozen=True, eq=False, repr=False)
+class Covariance(Shown):
+    """The covariance by slot of lag, as `slotted_covariance` and `cross_covariance` return it.
 
     Attributes
     ----------
     lag : ndarray
-        Centres of the slots in s, from zero.
+        Centres of the slots in s: from zero, or of both signs for two channels.
     covariance, stderr : ndarray
         m²/s².
     pairs : ndarray
@@ -36,3 +37,23 @@ class Covariance:
     bridged: NDArray[np.bool_]
     sampling: Floats
     settings: dict[str, Any]
+
+    def table(self) -> Table:
+        """The grid, and the largest value."""
+        peak = int(np.argmax(np.abs(self.covariance)))
+        rows = [
+            ["slots", len(self.lag), None, ""],
+            ["slots bridged", int(self.bridged.sum()), None, ""],
+            ["slot width", self.settings["slot_width"], None, "s"],
+            ["longest lag", self.lag[-1], None, "s"],
+            ["largest in size", self.covariance[peak], self.stderr[peak], "m²/s²"],
+            ["its lag", self.lag[peak], None, "s"],
+        ]
+        return Measured("Covariance", rows)
+
+    def to_data_frame(self) -> Any:
+        """As a `pandas.DataFrame`, a row for each slot."""
+        names = ("covariance", "stderr", "pairs", "bridged", "sampling")
+        return optional("pandas").DataFrame(
+            {"lag_s": self.lag} | {n: getattr(self, n) for n in names}
+        )

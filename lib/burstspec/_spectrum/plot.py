@@ -107,12 +107,12 @@ def _tell_apart(lines: list[Line2D]) -> None:
     """Label each line by its method, and by the fewest other settings that set it apart."""
     settings = [_SETTINGS[line] for line in lines]
     names = [[s["method"]] for s in settings]
-    for key in dict.fromkeys(["source", "channel", *_CHOICES, *settings[-1]]):
+    for key in dict.fromkeys(["source", "channel", "channels", *_CHOICES, *settings[-1]]):
         values = [s.get(key) for s in settings]
         for name, twins, value in zip(
             names, [[n == m for m in names] for n in names], values, strict=True
         ):
-            always = key in ("source", "channel")
+            always = key in ("source", "channel", "channels")
             rivals = {str(v) for v, twin in zip(values, twins, strict=True) if twin or always}
             if len(rivals) > 1 and value not in (None, ""):
                 text = f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -1,24 +1,23 @@
 """The result of every estimator."""
 
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .. import theory
-from .._support.checks import Floats, frozen, one_of, positive, whole
-from .._support.stack import standard_error
-from . import csv_file, forms
+from .._support.checks import Floats, one_of, positive, whole
+from . import forms
 from .bands import band_average, between
+from .csv_file import Layout
+from .curve import Curve
 from .forms import Form, Guide
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Spectrum:
+class Spectrum(Curve):
     """A power spectral density with its errors. Estimators and `Spectrum.load` make these.
 
     Attributes
@@ -38,24 +37,7 @@ class Spectrum:
         What the estimator was given, chose and found.
     """
 
-    _trusted_from = 0.0  # for pickles that have none
-
-    def __init__(
-        self,
-        frequency: ArrayLike,
-        stack: ArrayLike,
-        trusted_up_to: float,
-        settings: Mapping[str, Any],
-        *,
-        trusted_from: float = 0.0,
-    ) -> None:
-        self._frequency = frozen(frequency)
-        self._stack = np.asarray(stack, dtype=float)  # see _support.stack
-        self._stack.flags.writeable = False
-        self._stderr = frozen(standard_error(self._stack))
-        self._trusted_from = float(trusted_from)
-        self._trusted_up_to = float(trusted_up_to)
-        self._settings = {"sides": 1, **settings}
+    _LAYOUT = Layout("spectrum", 2, "frequency", "frequencies", "Hz", "m^2/s^2/Hz")
 
     @property
     def frequency(self) -> Floats:
@@ -68,35 +50,6 @@ class Spectrum:
     @property
     def stderr(self) -> Floats:
         return self._stderr
-
-    @property
-    def trusted_from(self) -> float:
-        return min(max(self._trusted_from, float(self.frequency[0])), self._trusted_up_to)
-
-    @property
-    def trusted_up_to(self) -> float:
-        return self._trusted_up_to
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return dict(self._settings)
-
-    def __repr__(self) -> str:
-        return (
-            f"<Spectrum: {self._settings['method']}, {len(self.frequency):,} frequencies from "
-            f"{self.frequency[0]:.3g} to {self.frequency[-1]:.5g} Hz, "
-            f"trusted from {self.trusted_from:.3g} up to {self.trusted_up_to:.4g} Hz>"
-        )
-
-    def log_average(self, *, per_decade: int = 12) -> "Spectrum":
-        """Average over bands with edges at 10**(k / per_decade) Hz.
-
-        Each band stands at the mean of its frequencies. Its error comes from the scatter of that
-        band's average, because sampling noise is correlated between frequencies.
-        """
-        per_decade = whole("per_decade", per_decade)
-        frequency, stack, _ = band_average(self.frequency, self._stack, per_decade)
-        return self._derived(frequency, stack, bands_per_decade=per_decade)
 
     def growing_average(self, *, first: int = 5, last: int = 100) -> "Spectrum":
         """The running mean of the paper's Fig. 12, on the same frequencies.
@@ -198,28 +151,3 @@ class Spectrum:
                     "--",
                 )
         return ax
-
-    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write a versioned CSV file that `Spectrum.load` reads back."""
-        if not overwrite and os.path.exists(path) and os.path.getsize(path):
-            raise FileExistsError(f"{path} exists. Choose another name, or pass overwrite=True.")
-        csv_file.write(path, self.frequency, self._stack, self._trusted, self._settings)
-
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Spectrum":
-        """Read a file that `save` wrote."""
-        frequency, stack, (low, high), settings = csv_file.read(path)
-        return cls(frequency, stack, high, settings, trusted_from=low)
-
-    @property
-    def _trusted(self) -> tuple[float, float]:
-        return self.trusted_from, self.trusted_up_to
-
-    def _derived(self, frequency: Floats, stack: Floats, **settings: Any) -> "Spectrum":
-        low, high = self._trusted
-        return Spectrum(frequency, stack, high, self._settings | settings, trusted_from=low)
-
-
-def annotated(spectrum: Spectrum, **settings: Any) -> Spectrum:
-    """The same spectrum with further `settings`."""
-    return spectrum._derived(spectrum.frequency, spectrum._stack, **settings)

@@ -1,28 +1,54 @@
 """Weighted moments of the velocity."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from .._bursts import Bursts
+from .._support.checks import Floats
 from .._support.choices import Weights
+from .._support.stack import standard_error
+from .._support.table import Measured, Shown, Table
+from .jackknife import jackknife, power_sums, stretches
 from .weights import WeightedBursts
 
 
-@dataclass(frozen=True)
-class Moments:
-    """Weighted moments of the velocity: `mean` in m/s and `variance` in m²/s²."""
+@dataclass(frozen=True, repr=False)
+class Moments(Shown):
+    """Weighted moments of the velocity, with standard errors that allow for correlation.
+
+    `mean` is in m/s and `variance` in m²/s². A Gaussian has `skewness` 0 and `flatness` 3.
+    """
 
     mean: float
     variance: float
+    skewness: float = field(default=math.nan, compare=False)
+    flatness: float = field(default=math.nan, compare=False)
+    mean_stderr: float = field(default=math.nan, compare=False)
+    rms_stderr: float = field(default=math.nan, compare=False)
+    skewness_stderr: float = field(default=math.nan, compare=False)
+    flatness_stderr: float = field(default=math.nan, compare=False)
 
     @property
     def rms(self) -> float:
         """Standard deviation, in m/s."""
         return math.sqrt(self.variance)
 
+    def table(self) -> Table:
+        """Each moment with its error and unit."""
+        units = {"mean": "m/s", "rms": "m/s", "skewness": "", "flatness": ""}
+        rows = ([n, getattr(self, n), getattr(self, f"{n}_stderr"), u] for n, u in units.items())
+        return Measured("Moment", rows)
 
-def moments(bursts: Bursts, *, weights: Weights | None = None) -> Moments:
-    """Mean and variance of the velocity, weighted against velocity bias.
+
+def moments(
+    bursts: Bursts, *, weights: Weights | None = None, correct_for_mean: bool = False
+) -> Moments:
+    """Mean, rms, skewness and flatness of the velocity, weighted against velocity bias.
+
+    The errors come from a jackknife over 8 to 32 stretches of the record. A record that is too
+    short for that draws a warning.
 
     Parameters
     ----------
@@ -30,11 +56,27 @@ def moments(bursts: Bursts, *, weights: Weights | None = None) -> Moments:
     weights : {"residence", "interarrival", "none"}, optional
         By default, the residence times where they are known and no weights otherwise.
         "interarrival" uses the interval before each burst, capped at 5 mean intervals.
+    correct_for_mean : bool
+        The record's own mean has taken its error's square out of the variance. Put that back, as
+        Bessel's N − 1 does for independent samples. It matters in short records.
 
     Examples
     --------
-    >>> moments(Bursts([0, 1], [2.0, 6.0], residence_time=[3e-6, 1e-6])).mean
+    >>> bursts = Bursts(range(200), [2.0, 6.0] * 100, residence_time=[3e-6, 1e-6] * 100)
+    >>> round(moments(bursts).mean, 6)
     3.0
     """
     weighted = WeightedBursts(bursts, weights)
-    return Moments(weighted.mean, weighted.variance)
+    edges = np.linspace(0, weighted.size, stretches(weighted) + 1).astype(int)
+    stack = jackknife(power_sums(weighted, edges, 4), _four_moments)
+    errors = standard_error(stack).tolist()
+    variance = weighted.variance + errors[0] ** 2 if correct_for_mean else weighted.variance
+    return Moments(weighted.mean, variance, *stack[0, 2:].tolist(), *errors)
+
+
+def _four_moments(sums: Floats) -> Floats:
+    _, m, second, third, fourth = sums / sums[0]
+    variance = np.maximum(second - m**2, 0)
+    skewness = (third - 3 * m * second + 2 * m**3) / variance**1.5
+    flatness = (fourth - 4 * m * third + 6 * m**2 * second - 3 * m**4) / variance**2
+    return np.array([m, np.sqrt(variance), skewness, flatness])

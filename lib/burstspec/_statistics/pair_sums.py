@@ -1,32 +1,39 @@
-"""Sums over the pairs i < j of a record, by slot of lag: Σ a_i b_j for each row of a and b.
+"""Sums over the pairs i < j of a record, by slot of lag.
 
+A record has rows of values, and each of the `products` (p, q) asks for Σ row_p[i] · row_q[j].
 Both algorithms take the same arguments and give sums of the same meaning. `guard` moves times
 that lie on a boundary to one side of it, whichever way they were rounded.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import scipy.fft
 
-from .._support.checks import Floats
+from .._support.checks import Floats, Integers
 from .._support.threads import checkpoint, kernel
 
-Record = tuple[Floats, Floats, Floats]  # time, a, b
+Record = tuple[Floats, Floats]  # time, rows
+Products = Sequence[tuple[int, int]]
 
 _PAIRS_A_CALL = 50_000_000  # between checks for an interrupt
 
 
 def all_pairs(
-    records: Iterable[Record], width: float, slots: int, guard: float, fuzzy: bool
+    records: Iterable[Record],
+    products: Products,
+    width: float,
+    slots: int,
+    guard: float,
+    fuzzy: bool,
 ) -> Floats:
     """Each pair goes to the slot of its own lag or, if `fuzzy`, to the two nearest."""
-    sums = None
-    for time, a, b in records:
-        if sums is None:
-            sums = np.zeros((len(a) // 2, slots + 1, 2))
+    left, right = np.transpose([*products, *products[: len(products) % 2]])  # two at a time
+    sums = np.zeros((len(left) // 2, slots + 1, 2))
+    for time, values in records:
+        a, b = values[left], values[right]
         position = time / width
         partners = np.searchsorted(position, position + slots) - np.arange(len(time))
         step = max(_PAIRS_A_CALL // int(partners.max()), 1)
@@ -35,12 +42,17 @@ def all_pairs(
                 checkpoint()
                 rows, stop = slice(2 * k, 2 * k + 2), min(start + step, len(time))
                 _add_pairs(position, a[rows], b[rows], start, stop, guard / width, fuzzy, sums[k])
-    assert sums is not None
-    return sums[:, :slots].transpose(0, 2, 1).reshape(-1, slots)
+    return sums[:, :slots].transpose(0, 2, 1).reshape(-1, slots)[: len(products)]
 
 
 def quantized(
-    records: Iterable[Record], width: float, slots: int, guard: float, length: float, rate: float
+    records: Iterable[Record],
+    products: Products,
+    width: float,
+    slots: int,
+    guard: float,
+    length: float,
+    rate: float,
 ) -> Floats:
     """Arrival times are rounded to slots, and the record is correlated with itself by FFT.
 
@@ -52,18 +64,14 @@ def quantized(
     stride = scipy.fft.next_fast_len(math.ceil(max(needed / max(1.5 * length * rate, 16), 9)))
     # Not rounded up to a power of two, whose rows collide in the cache and take longer.
     short = scipy.fft.next_fast_len(math.ceil(needed / stride), real=True)
-    size, cross = short * stride, None
-    for time, a, b in records:
-        if cross is None:
-            folded = np.empty((1 if b is a else 2, stride // 2 + 1, len(a), short), complex)
-            cross, same_slot = np.zeros_like(folded[0]), np.zeros(len(a))
+    size, (left, right) = short * stride, np.transpose(products)
+    folded = np.empty((stride // 2 + 1, 1 + max(*left, *right), short), complex)
+    cross, same_slot = np.zeros((len(folded), len(left), short), complex), np.zeros(len(left))
+    for time, values in records:
         index = ((time + guard) / width + 0.5).astype(np.int64)
-        for side, values in zip(folded, (a, b), strict=False):
-            _fold(index, values, size, side)
-        modes = scipy.fft.fft(folded, overwrite_x=True)
-        _add_products(modes[0].ravel(), modes[-1].ravel(), cross.ravel())
-        _add_same_slot(index, a, b, same_slot)
-    assert cross is not None
+        _fold(index, values, size, folded)
+        _add_products(scipy.fft.fft(folded, overwrite_x=True), left, right, cross)
+        _add_same_slot(index, values, left, right, same_slot)
     mirrored = cross[(stride - 1) // 2 : 0 : -1, :, ::-1].conj()
     spectrum = np.concatenate([cross, mirrored])[..., : short // 2 + 1].transpose(1, 2, 0)
     sums = scipy.fft.irfft(spectrum.reshape(len(same_slot), -1), size)[:, :slots]
@@ -118,15 +126,20 @@ def _fold(index: Any, values: Floats, size: int, folded: Any) -> None:
 
 
 @kernel
-def _add_products(first: Any, second: Any, cross: Any) -> None:
-    for k in range(len(cross)):
-        cross[k] += first[k].conjugate() * second[k]
+def _add_products(modes: Any, left: Integers, right: Integers, cross: Any) -> None:
+    for part in range(len(cross)):
+        for p in range(len(left)):
+            first, second, total = modes[part, left[p]], modes[part, right[p]], cross[part, p]
+            for k in range(len(total)):
+                total[k] += first[k].conjugate() * second[k]
 
 
 @kernel
-def _add_same_slot(index: Any, a: Floats, b: Floats, sums: Floats) -> None:
-    for row in range(len(a)):
-        earlier = 0.0
+def _add_same_slot(
+    index: Any, values: Floats, left: Integers, right: Integers, sums: Floats
+) -> None:
+    for p in range(len(left)):
+        a, b, earlier = values[left[p]], values[right[p]], 0.0
         for j in range(1, len(index)):
-            earlier = earlier + a[row, j - 1] if index[j] == index[j - 1] else 0.0
-            sums[row] += earlier * b[row, j]
+            earlier = earlier + a[j - 1] if index[j] == index[j - 1] else 0.0
+            sums[p] += earlier * b[j]

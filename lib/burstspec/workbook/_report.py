@@ -92,11 +92,7 @@ class Report:
         display(data | {SUMMARY_TYPE: summary | {"notes": analysis.notes}}, raw=True)
 
     def show_diagnosis(self) -> None:
-        rows = [
-            (f.topic, "⚠\N{NO-BREAK SPACE}check" if f.concern else "fine", f.text)
-            for f in self.diagnosis.findings
-        ]
-        display(Table(["Topic", "Verdict", "Finding"], rows))
+        display(self.diagnosis.table())
         show_png(render(self.diagnosis.plot()), "velocity, rate, intervals and residence times")
 
     def show_spectrum(self) -> None:

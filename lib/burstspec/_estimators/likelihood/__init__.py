@@ -22,14 +22,15 @@ this order:
 import warnings
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from ..._bursts import Bursts
-from ..._spectrum.result import Spectrum, annotated
+from ..._spectrum.curve import annotated
+from ..._spectrum.result import Spectrum
 from ..._statistics.repeats import suspected_repeats
 from ..._statistics.spikes import find_outliers
 from ..._statistics.weights import WeightedBursts
+from ..._support.blas import serial_blas
 from ..._support.checks import one_of, whole
 from ..._support.choices import Spikes, Weights
 from ..grids import DefaultGrid
@@ -97,7 +98,7 @@ def likelihood_spectrum(
     shown = {"disable": progress is not None and not progress, "delay": 0 if progress else 2}
     with (
         tqdm(desc="likelihood", unit=" passes", leave=False, **shown) as bar,
-        threadpool_limits(1, user_api="blas"),
+        serial_blas(),
     ):
         spectrum = defaults.over_band(
             lambda band: estimate(weighted, band, defaults, exclude, max_iterations, bar, workers),

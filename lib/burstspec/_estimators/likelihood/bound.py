@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ..._bursts import Bursts
 from ..._simulator.signal import Psd
 from ..._statistics.weights import WeightedBursts
+from ..._support.blas import serial_blas
 from ..._support.checks import Floats, frozen, positive
 from . import blocks
 from .lags import LagGrid
@@ -45,7 +45,7 @@ def cramer_rao_bound(bursts: Bursts, psd: Psd, *, noise: float, f_max: float) ->
     tables = grid.tables(rows, np.pad([variance, variance], (0, len(numbers))))
     pool = blocks.cut_blocks(weighted, grid, np.arange(min(weighted.size, 2_000_000)), _SIZE)
     ticks, counts = blocks.sample(pool.ticks, _BLOCKS)
-    with threadpool_limits(1, user_api="blas"):
+    with serial_blas():
         matrix = blocks.information(ticks, counts, tables[0], tables[1:].T.copy())
     error = np.sqrt(np.diag(np.linalg.inv(matrix * weighted.size / len(pool.index))))
     return Bound(frozen(10 ** ((numbers[1:] + 0.5) / 6)), frozen(error[2:]))

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..._spectrum.bands import log_frequencies
-from ..._spectrum.result import Spectrum, annotated
+from ..._spectrum.curve import annotated
+from ..._spectrum.result import Spectrum
 from ..._statistics.records import cut
 from ..._statistics.smooth_weights import SmoothlyWeighted
 from ..._statistics.spikes import lone_among

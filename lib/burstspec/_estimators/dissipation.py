@@ -1,0 +1,127 @@
+"""The dissipation rate, from a wavenumber spectrum.
+
+In isotropic turbulence a component at the angle θ to the path has the mean square gradient
+∫k²E dk = (2 − cos²θ) ε/15ν, and the inertial range E = (4 − cos²θ)/3 · C ε^⅔ k^(−5/3).
+"""
+
+import warnings
+from typing import Any, Literal
+
+import numpy as np
+from scipy import ndimage
+
+from .._spectrum.bands import band_average, between
+from .._spectrum.curve import stack_of
+from .._spectrum.dissipation import Dissipation
+from .._spectrum.forms import rms_of
+from .._spectrum.wavenumber import WavenumberSpectrum
+from .._support.checks import Floats, one_of, positive
+from .._support.stack import standard_error
+
+Orientation = Literal["longitudinal", "transverse"]
+
+_KOLMOGOROV = 0.49  # C: 18/55 of the three-dimensional constant, 1.5
+_MOST_BEYOND = 0.15  # of the integral, that may be extrapolated past the trusted range
+_FLAT = 1.25  # k^(5/3) E keeps within this factor,
+_WIDE = 5.0  # over wavenumbers that span this one, in an inertial range
+
+
+def dissipation(
+    spectrum: WavenumberSpectrum, *, viscosity: float, component: Orientation | None = None
+) -> Dissipation:
+    """The dissipation rate ε with its error, assuming isotropy.
+
+    It is the integral of k²E if that has fallen by the end of the trusted range. If not, the
+    integral is only a `lower_bound`, a warning says so, and `value` is the estimate from the
+    inertial range, or NaN if there is none. The errors are the spectrum's. They leave out any
+    anisotropy, and the 10 % or so to which Kolmogorov's constant is known.
+
+    Parameters
+    ----------
+    spectrum : WavenumberSpectrum
+    viscosity : float
+        Kinematic, in m²/s: about 1.5e-5 for air and 1.0e-6 for water at 20 °C.
+    component : {"longitudinal", "transverse"}, optional
+        By default from the component's share of the mean velocity.
+    """
+    if not isinstance(spectrum, WavenumberSpectrum):
+        raise TypeError(
+            f"Expected the result of wavenumber_spectrum, got {type(spectrum).__name__}."
+        )
+    viscosity = positive("viscosity", viscosity)
+    trusted = between(spectrum.wavenumber, (spectrum.trusted_from, spectrum.trusted_up_to))
+    k, stack = spectrum.wavenumber[trusted], stack_of(spectrum)[:, trusted]
+    if len(k) < 4:
+        raise ValueError(
+            "Too little of the spectrum is trusted. Measure for longer, or at a higher data rate."
+        )
+    alignment, formula = _orientation(spectrum.settings["alignment"], component)
+
+    gradients = 15 * viscosity / (2 - alignment) * k**2 * stack
+    seen = gradients @ np.gradient(spectrum.wavenumber)[trusted]
+    whole = seen + _tail(k, gradients)
+    inertial = _inertial(k, stack / (_KOLMOGOROV * (4 - alignment) / 3))
+    kind: Any = "integral"
+    if not whole[0] - seen[0] <= _MOST_BEYOND * whole[0] < np.inf:
+        if inertial[0] < seen[0]:  # which no true inertial range can be
+            inertial[:] = np.nan
+        whole, kind = inertial, "lower bound" if np.isnan(inertial[0]) else "inertial range"
+        warnings.warn(
+            "The trusted range ends before k²E has fallen, so its integral is only a lower bound "
+            "on the dissipation. "
+            + (
+                "The value is from the inertial range."
+                if kind != "lower bound"
+                else "There is no inertial range to go by either."
+            ),
+            stacklevel=2,
+        )
+    pairs: Any = [float(x) for s in (whole, seen, inertial) for x in (s[0], standard_error(s))]
+    return Dissipation(
+        pairs[0],
+        pairs[1],
+        kind,
+        pairs[2],
+        pairs[3],
+        pairs[4],
+        pairs[5],
+        viscosity,
+        rms_of(spectrum.settings),
+        formula,
+    )
+
+
+def _orientation(alignment: float, component: Orientation | None) -> tuple[float, str]:
+    if component is not None:
+        one_of("component", component, Orientation)
+        alignment = float(component == "longitudinal")
+    name = "longitudinal" if alignment > 0.95 else "transverse" if alignment < 0.05 else "oblique"
+    alignment = alignment if name == "oblique" else round(alignment)
+    return alignment, f"assuming isotropy; {name}: ε = {15 / (2 - alignment):.3g} ν ∫k²E dk"
+
+
+def _tail(k: Floats, gradients: Floats) -> Floats:
+    """The stack of what lies past the last k, if the last octave's fall goes on exponentially."""
+    last = k >= min(k[-1] / 2, k[-3])
+    values = gradients[:, last]
+    if values[0].min() <= 0:
+        return np.full(len(values), np.nan)
+    end = k[-1] + (k[-1] - k[-2]) / 2
+    slope, level = np.polyfit(
+        k[last] - end, np.vstack([np.log(values[0]), values[1:] / values[0]]).T, 1
+    )
+    if slope[0] >= 0:
+        return np.full(len(values), np.nan)
+    return -np.exp(level[0]) / slope[0] * np.append(1, level[1:] - slope[1:] / slope[0])
+
+
+def _inertial(k: Floats, stack: Floats) -> Floats:
+    """The stack of ε from the plateau at the top of k^(5/3) E/C; NaN if that is too narrow."""
+    centre, bands, _ = band_average(k, stack * k ** (5 / 3), 6)
+    top = int(np.argmax(bands[0]))
+    label = ndimage.label(bands[0] > bands[0, top] / _FLAT)[0]
+    plateau = label == label[top]
+    if bands[0, top] <= 0 or centre[plateau][-1] / centre[plateau][0] * 10 ** (1 / 6) < _WIDE:
+        return np.full(len(stack), np.nan)
+    level = bands[:, plateau].mean(axis=1)
+    return level[0] ** 1.5 * np.append(1, 1.5 * level[1:] / level[0])

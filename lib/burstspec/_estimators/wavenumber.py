@@ -1,0 +1,124 @@
+"""The spectrum in space: any estimator, run on the path in place of the time."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from .._bursts import Bursts
+from .._channels import Channels
+from .._spectrum.curve import stack_of
+from .._spectrum.wavenumber import WavenumberSpectrum
+from .._statistics.pairing import coincident
+from .._statistics.path import Speed, speed_at_bursts, travelled
+from .._statistics.spikes import despike
+from .._statistics.weights import LEAST_BURSTS, WeightedBursts
+from .._support.checks import one_of, positive
+from .._support.choices import Method, Spikes
+from .methods import estimate_by
+from .trust import slot_ceiling
+
+Sweep = Literal["path", "taylor"]
+
+
+def wavenumber_spectrum(
+    bursts: Channels | Bursts,
+    channel: str | None = None,
+    *,
+    mapping: Sweep = "path",
+    speed: float | None = None,
+    method: Method = "likelihood",
+    spikes: Spikes = "exclude",
+    workers: int | None = None,
+) -> WavenumberSpectrum:
+    """The one-sided spectrum of one component against the wavenumber in rad/m.
+
+    `settings["speed_from"]` says how the speed was found. The path is best with three coincident
+    components. With fewer, the residence times give the rest of the speed, and without those an
+    assumption does. A warning says when the intensity is too high for that, or the rate too low.
+
+    Parameters
+    ----------
+    bursts : Channels or Bursts
+        Channels must be at right angles; see `Channels.transform`.
+    channel : str, optional
+        The component whose spectrum is wanted; by default the first.
+    mapping : {"path", "taylor"}
+        "path" measures distance as the integral of the speed. "taylor" takes it as the mean
+        velocity times the time, which overstates the small scales in strong turbulence.
+    speed : float, optional
+        That mean velocity in m/s, if the channels do not show it.
+    method : {"likelihood", "increment", "slotted", "direct", "hold"}
+    spikes : {"exclude", "keep"}
+        Whether `despike` runs first. A false burst is a false speed too.
+    workers : int, optional
+
+    Examples
+    --------
+    >>> import burstspec as bs
+    >>> flow = bs.simulate(duration=5.0, frozen=True)
+    >>> wavenumber_spectrum(flow.channels).settings["speed_from"]
+    'three components'
+    """
+    one_of("mapping", mapping, Sweep)
+    one_of("spikes", spikes, Spikes)
+    if speed is not None and mapping != "taylor":
+        raise ValueError("speed needs mapping='taylor'. Give both, or neither.")
+    channels = (
+        bursts
+        if isinstance(bursts, Channels)
+        else Channels({getattr(bursts, "channel", "") or "U": bursts})
+    )
+    if len(channels) > 3:
+        raise ValueError(f"There are {len(channels)} channels. Give one probe's, three at most.")
+    if spikes == "exclude":
+        channels = despike(channels)
+    every = {name: WeightedBursts(b, None, least=LEAST_BURSTS) for name, b in channels.items()}
+    own = every[channels[channel or next(iter(channels))].channel]
+    mean_flow = (
+        math.hypot(*(x.mean for x in every.values())) if speed is None else positive("speed", speed)
+    )
+    sweeps = mean_flow > 0.5 * own.rms
+    time, velocity, residence = (
+        own.bursts.time - own.bursts.time[0],
+        own.bursts.velocity,
+        own.bursts.residence_time,
+    )
+
+    if mapping == "taylor":
+        if not sweeps:
+            raise ValueError(
+                f"Taylor's mapping needs a mean flow, and {mean_flow:.3g} m/s is none beside an "
+                f"rms of {own.rms:.3g} m/s. Give the speed, or use mapping='path'."
+            )
+        found = Speed(np.empty(0), "an assumption: Taylor's, that it is constant")
+        path, lengths = mean_flow * time, None if residence is None else mean_flow * residence
+    else:
+        # Only bursts on one clock make up a velocity vector.
+        found = speed_at_bursts(
+            [own, *(x for x in every.values() if x is not own and coincident(x, own))]
+        )
+        path, lengths = travelled(own, found.values, workers), None
+    along = Bursts(path, velocity, lengths, source=own.bursts.source, channel=own.bursts.channel)
+    spectrum = estimate_by(method, along, spikes=spikes, workers=workers)
+
+    k, stack = 2 * np.pi * spectrum.frequency, stack_of(spectrum) / (2 * np.pi)
+    if found.error:  # a path too long by δ moves the spectrum to lower wavenumbers
+        stack = np.vstack([stack, found.error * np.gradient(k * stack[0], k)])
+    mean_speed = float(path[-1] / time[-1])
+    settings = {key: value for key, value in spectrum.settings.items() if key not in _IN_CYCLES} | {
+        "rate": own.rate,
+        "mapping": mapping,
+        "speed_from": found.origin,
+        "mean_speed": mean_speed,
+        # cos² of the angle between this component and the path, which without a mean flow is any.
+        "alignment": min((own.mean / mean_flow) ** 2, 1.0) if sweeps else 1 / 3,
+    }
+    high = 2 * np.pi * min(spectrum.trusted_up_to, slot_ceiling(own.tick * mean_speed))
+    return WavenumberSpectrum(
+        k, stack, high, settings, trusted_from=2 * np.pi * spectrum.trusted_from
+    )
+
+
+# Settings of the estimators that would read as seconds or hertz, but are metres or cycles a metre.
+_IN_CYCLES = ("f_min", "f_max", "record_length", "slot_width", "max_lag", "offset")

@@ -1,0 +1,166 @@
+"""What every kind of spectrum shares: a trusted range, settings, averaging, files and tables."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._support.checks import Floats, frozen, whole
+from .._support.stack import standard_error
+from .._support.table import Shown, Table, optional
+from . import csv_file
+from .bands import band_average, between
+from .csv_file import Layout
+
+AnyCurve = TypeVar("AnyCurve", bound="Curve")
+
+
+class Curve(Shown):
+    """Stacks of one or more quantities over a rising axis, which is the stacks' last."""
+
+    _LAYOUT: ClassVar[Layout]
+    _trusted_from = 0.0  # for pickles that have none
+
+    def __init__(
+        self,
+        frequency: ArrayLike,
+        stack: ArrayLike,
+        trusted_up_to: float,
+        settings: Mapping[str, Any],
+        *,
+        trusted_from: float = 0.0,
+    ) -> None:
+        self._frequency = frozen(frequency)
+        self._stack = np.asarray(stack, dtype=float)  # see _support.stack
+        self._stack.flags.writeable = False
+        self._stderr = frozen(standard_error(self._stack))
+        self._trusted_from = float(trusted_from)
+        self._trusted_up_to = float(trusted_up_to)
+        self._settings = {"sides": 1, **settings}
+
+    @property
+    def trusted_from(self) -> float:
+        return min(max(self._trusted_from, float(self._frequency[0])), self._trusted_up_to)
+
+    @property
+    def trusted_up_to(self) -> float:
+        return self._trusted_up_to
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self._settings)
+
+    def __repr__(self) -> str:
+        axis, unit = self._frequency, self._LAYOUT.axis_unit
+        return (
+            f"<{type(self).__name__}: {self._settings['method']}, {len(axis):,} "
+            f"{self._LAYOUT.axis_plural} from {axis[0]:.3g} to {axis[-1]:.5g} {unit}, "
+            f"trusted from {self.trusted_from:.3g} up to {self.trusted_up_to:.4g} {unit}>"
+        )
+
+    def table(self) -> Table:
+        """The ranges, and the main `settings`, with units."""
+        axis, unit, settings = self._frequency, self._LAYOUT.axis_unit, self._settings
+        rows: list[list[Any]] = [
+            [key.replace("_", " "), settings[key], u]
+            for key, u in _SHOWN.items()
+            if settings.get(key) not in (None, "")
+        ]
+        rows += [
+            [
+                self._LAYOUT.axis_plural,
+                f"{len(axis):,}, from {axis[0]:.3g} to {axis[-1]:.4g}",
+                unit,
+            ],
+            ["trusted from", self.trusted_from, unit],
+            ["trusted up to", self.trusted_up_to, unit],
+        ]
+        return Table([self._LAYOUT.kind.capitalize(), "value", "unit"], rows)
+
+    def to_data_frame(self) -> Any:
+        """As a `pandas.DataFrame` with the columns of the saved file; `attrs` has the settings."""
+        frame = optional("pandas").DataFrame(self._columns())
+        frame.attrs = self.settings
+        return frame
+
+    def to_xarray(self) -> Any:
+        """As an `xarray.Dataset`, with units, and with the settings as attributes."""
+        layout, (_, axis), *columns = self._LAYOUT, *self._columns().items()
+        units = {name: layout.unit for part in layout.parts for name in part[:2]} | {"phase": "rad"}
+        variables = {k: (layout.axis, v, {"units": units.get(k, "1")}) for k, v in columns}
+        # NetCDF has neither None nor booleans.
+        attrs = {
+            k: int(v) if isinstance(v, bool) else v
+            for k, v in self._settings.items()
+            if v is not None
+        }
+        attrs |= {"trusted_from": self.trusted_from, "trusted_up_to": self.trusted_up_to}
+        return optional("xarray").Dataset(
+            variables, {layout.axis: (layout.axis, axis, {"units": layout.axis_unit})}, attrs
+        )
+
+    def log_average(self, *, per_decade: int = 12) -> Self:
+        """Average over bands with edges at 10**(k / per_decade).
+
+        Each band stands at the mean of its frequencies. Its error comes from the scatter of that
+        band's average, because sampling noise is correlated between frequencies.
+        """
+        per_decade = whole("per_decade", per_decade)
+        rows = self._stack.reshape(-1, len(self._frequency))
+        axis, rows, _ = band_average(self._frequency, rows, per_decade)
+        return self._derived(
+            axis, rows.reshape(*self._stack.shape[:-1], -1), bands_per_decade=per_decade
+        )
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write a versioned CSV file that `load` reads back."""
+        if not overwrite and os.path.exists(path) and os.path.getsize(path):
+            raise FileExistsError(f"{path} exists. Choose another name, or pass overwrite=True.")
+        csv_file.write(
+            path, self._LAYOUT, self._columns(), self._stack, self._trusted, self._settings
+        )
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a file that `save` wrote."""
+        axis, stack, (low, high), settings = csv_file.read(path, cls._LAYOUT)
+        return cls(axis, stack, high, settings, trusted_from=low)
+
+    @property
+    def _trusted(self) -> tuple[float, float]:
+        return self.trusted_from, self.trusted_up_to
+
+    def _columns(self) -> dict[str, NDArray[Any]]:
+        axis = self._frequency
+        columns: dict[str, NDArray[Any]] = {self._LAYOUT.axis_column: axis}
+        values, errors = (x.reshape(-1, len(axis)) for x in (self._stack[0], self._stderr))
+        for (name, error_name, _), value, error in zip(
+            self._LAYOUT.parts, values, errors, strict=True
+        ):
+            columns |= {name: value, error_name: error}
+        columns["trusted"] = np.zeros(len(axis), bool)
+        columns["trusted"][between(axis, self._trusted)] = True
+        return columns
+
+    def _derived(self, frequency: Floats, stack: Floats, **settings: Any) -> Self:
+        low, high = self._trusted
+        return type(self)(frequency, stack, high, self._settings | settings, trusted_from=low)
+
+
+_SHOWN = {
+    "method": "", "source": "", "channel": "", "channels": "", "bursts": "", "weights": "",
+    "speed_from": "", "mean": "m/s", "rms": "m/s", "noise_variance": "m²/s²", "delay": "s",
+    "spikes_excluded": "", "share_below": "of the variance", "share_within": "of the variance",
+}  # fmt: skip
+
+
+def annotated(curve: AnyCurve, **settings: Any) -> AnyCurve:
+    """The same with further `settings`."""
+    return curve._derived(curve._frequency, curve._stack, **settings)
+
+
+def stack_of(curve: Curve) -> Floats:
+    """For estimators that build on another's result, errors and all."""
+    return curve._stack

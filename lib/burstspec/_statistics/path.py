@@ -1,0 +1,123 @@
+"""From arrival times to the distance that the fluid has travelled past the probe.
+
+The path is s = ∫ q dt, with q the speed. Particles are spread evenly along it, so there is no
+velocity bias, and eddies keep their size however fast they pass. This is Buchhave and Velte's
+convection record (arXiv:1906.06386).
+"""
+
+import math
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from .._bursts import Bursts
+from .._support.checks import Floats
+from .time_scale import quick_time_scale
+from .weights import WeightedBursts
+
+# Where the path is known to go wrong; docs/turbulence.md has the measurements.
+_INTENSITY_LIMIT = 0.33  # without all three components
+_SPARSE = 1.0  # bursts in the speed's time scale
+_STEADY = 0.15  # intensity below which even the mean speed gives a good path
+
+
+@dataclass(frozen=True)
+class Speed:
+    """At each burst, in m/s. `error` is the relative standard error of its scale."""
+
+    values: Floats
+    origin: str
+    error: float = 0.0
+
+
+def speed_at_bursts(components: list[WeightedBursts]) -> Speed:
+    """From one to three coincident components, and the residence times if some are missing."""
+    measured = np.sqrt(sum(c.bursts.velocity**2 for c in components))
+    if not (missing := 3 - len(components)):
+        return Speed(measured, "three components")
+    some = ("one component", "two components")[len(components) - 1]
+    mean = math.hypot(*(c.mean for c in components))
+    variance = float(np.mean([c.variance for c in components]))
+    if components[0].bursts.residence_time is None:
+        hidden, error, enough = variance, 0.0, mean**2 > variance
+        origin = f"{some}, assuming that the others have no mean and a like rms"
+    else:
+        hidden, error, enough = _fit_hidden(measured, components[0].residence, missing, variance)
+        enough, origin = enough or mean**2 > variance, f"{some} and the residence times"
+    if not enough:
+        raise ValueError(
+            f"The speed cannot be had from {some} with a mean of {mean:.3g} m/s and an rms of "
+            f"{variance**0.5:.3g} m/s: others may carry the flow. Give Channels with the main "
+            "component, or mapping='taylor' and the speed."
+        )
+    if variance > (_INTENSITY_LIMIT * mean) ** 2 * len(components) ** 2:
+        warnings.warn(
+            f"With {some}, the speed is known only roughly at this intensity. The highest "
+            "wavenumbers and the dissipation read high, by more than their errors. Measure three.",
+            stacklevel=3,
+        )
+    table = np.linspace(0, measured.max(), 1000)
+    return Speed(np.interp(measured, table, _mean_speed(table, hidden, missing)), origin, error)
+
+
+def travelled(weighted: WeightedBursts, speed: Floats, workers: int | None) -> Floats:
+    """The path at each burst, in m.
+
+    Between close bursts it is the trapezoid of their speeds. Across a long gap, they say ever less
+    and the mean speed takes over, within the speed's own time scale.
+    """
+    bursts = weighted.bursts
+    known = bursts.residence_time is not None
+    speeds = WeightedBursts(
+        Bursts(bursts.time, speed, bursts.residence_time), "residence" if known else "interarrival"
+    )
+    memory, gaps = (
+        max(quick_time_scale(speeds, workers), 1e-3 / weighted.rate),
+        np.diff(bursts.time),
+    )
+    if weighted.rate * memory < _SPARSE and speeds.rms > _STEADY * speeds.mean:
+        warnings.warn(
+            f"The bursts are too sparse to follow the path: {weighted.rate * memory:.2g} in a time "
+            "scale of the speed. The result lies between the true one and Taylor's.",
+            stacklevel=3,
+        )
+    surplus = (speed[1:] + speed[:-1] - 2 * speeds.mean) * memory * np.tanh(gaps / (2 * memory))
+    return np.append(0.0, np.cumsum(speeds.mean * gaps + surplus))
+
+
+def _mean_speed(measured: Floats, variance: float, missing: int) -> Floats:
+    """With that many Gaussian components added, each of that variance and no mean."""
+    squares = 2 * special.gammaincinv(missing / 2, (np.arange(64) + 0.5) / 64)
+    return np.sqrt(measured[:, None] ** 2 + variance * missing * squares / squares.mean()).mean(
+        axis=1
+    )
+
+
+def _fit_hidden(
+    measured: Floats, residence: Floats, missing: int, variance: float
+) -> tuple[float, float, bool]:
+    """The variance of the missing components for which residence × speed is most nearly constant.
+
+    Also the relative error that it leaves in the speed, and whether it is in the plausible range,
+    up to twice the measured components' variance. Beyond, an instrument's habits are as likely.
+    """
+    order = np.argsort(measured)
+    classes = np.array_split(np.minimum(residence[order], 20 * residence.mean()), 20)
+    mean, error = np.array([[w.mean(), w.std() / np.sqrt(len(w))] for w in classes]).T
+    within = np.quantile(measured, (np.arange(400) + 0.5) / 400)
+    trials = variance * np.linspace(0, 4, 321)
+    inverse = np.array([1 / (_mean_speed(within, v, missing) + 1e-12) for v in trials])
+    misfit = np.log(inverse.reshape(len(trials), 20, -1).mean(axis=2) / np.maximum(mean, 1e-300))
+    weight = (mean / np.maximum(error, 1e-3 * mean.mean())) ** 2
+    chi = (misfit - np.average(misfit, axis=1, weights=weight)[:, None]) ** 2 @ weight
+    plausible = trials <= 2 * variance
+    chance = np.exp(-(chi[plausible] - chi[plausible].min()) / 2)
+    scale = np.log(inverse[plausible].mean(axis=1))
+    spread = np.sqrt(np.average((scale - np.average(scale, weights=chance)) ** 2, weights=chance))
+    return (
+        float(np.average(trials[plausible], weights=chance)),
+        float(spread),
+        bool(plausible[np.argmin(chi)]),
+    )

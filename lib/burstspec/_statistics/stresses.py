@@ -1,0 +1,178 @@
+"""Reynolds stresses: the mean products of two components' fluctuations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations_with_replacement, pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._bursts import Bursts
+from .._channels import Channels, checked_transform
+from .._support.checks import Floats, Integers, frozen
+from .._support.choices import Weights
+from .._support.stack import standard_error
+from .._support.table import Measured, Shown, Table
+from .jackknife import jackknife, stretches
+from .pairing import Paired, coincident, one_particle, overlapping, weighted_alike
+from .structure_function import structure_function
+from .time_scale import quick_time_scale
+from .weights import LEAST_BURSTS, WeightedBursts
+
+_SAMPLE = 100_000  # bursts
+
+
+@dataclass(frozen=True, repr=False)
+class Stress(Shown):
+    """The mean of u'w' as `value`, with its `stderr`, in m²/s². `name` says which one it is."""
+
+    value: float
+    stderr: float
+    name: str
+
+    def table(self) -> Table:
+        """The value with its error and unit."""
+        return Measured("Reynolds stress", [[self.name, self.value, self.stderr, "m²/s²"]])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StressTensor(Shown):
+    """For the components `names`: their `mean` in m/s, and the matrix `value` in m²/s²."""
+
+    names: tuple[str, ...]
+    mean: Floats
+    mean_stderr: Floats
+    value: Floats
+    stderr: Floats
+
+    def table(self) -> Table:
+        """The means, and each different stress."""
+        means = [
+            [n, m, e, "m/s"]
+            for n, m, e in zip(self.names, self.mean, self.mean_stderr, strict=True)
+        ]
+        pairs = combinations_with_replacement(range(len(self.names)), 2)
+        rows = [
+            [f"{self.names[i]}'{self.names[j]}'", self.value[i, j], self.stderr[i, j], "m²/s²"]
+            for i, j in pairs
+        ]
+        return Measured("Mean of", means + rows)
+
+
+def reynolds_stress(
+    u: Bursts, w: Bursts, *, weights: Weights | None = None, correct_for_mean: bool = False
+) -> Stress:
+    """The weighted mean of u'w', with an error that allows for correlation.
+
+    Coincident channels give a product at every burst. Independent ones give one for every pair
+    of bursts, from different particles, that is close enough in time for the flow not to change.
+    The options are those of `moments`.
+
+    Examples
+    --------
+    >>> import burstspec as bs
+    >>> probe = bs.simulate(duration=20.0, rms=1.0, correlation=-0.4).channels
+    >>> round(reynolds_stress(probe["U"], probe["W"]).value, 1)
+    -0.4
+    """
+    _, stack = _stacks(weighted_alike(overlapping([u, w]), weights), correct_for_mean)
+    name = f"{u.channel or 'u'}'{w.channel or 'w'}'"
+    return Stress(float(stack[0, 0, 1]), float(standard_error(stack)[0, 1]), name)
+
+
+def stress_tensor(
+    channels: Channels,
+    *,
+    matrix: ArrayLike | None = None,
+    names: Sequence[str] | None = None,
+    weights: Weights | None = None,
+    correct_for_mean: bool = False,
+) -> StressTensor:
+    """The means and all stresses of the channels, with their errors.
+
+    With a `matrix` M and `names` as for `Channels.transform`, the result is M·R·Mᵀ. That also
+    serves channels that are not coincident. The other options are those of `moments`.
+    """
+    if matrix is None:
+        matrix, names = np.eye(len(channels)), list(channels) if names is None else names
+    rows, labels = checked_transform(channels, matrix, names)
+    means, stresses = _stacks(
+        weighted_alike(overlapping([*channels.values()]), weights), correct_for_mean
+    )
+    means, stresses = means @ rows.T, rows @ stresses @ rows.T
+    values = (x for stack in (means, stresses) for x in (stack[0], standard_error(stack)))
+    return StressTensor(tuple(labels), *map(frozen, values))
+
+
+def _stacks(sides: list[WeightedBursts], correct_for_mean: bool) -> tuple[Floats, Floats]:
+    """Of the means and of the stresses, over the same stretches of time."""
+    time, count = sides[0].bursts.time, min(map(stretches, sides))
+    starts = time[np.arange(1, count) * len(time) // count]
+    edges = [np.r_[0, np.searchsorted(x.bursts.time, starts), x.size] for x in sides]
+    means, stresses = (
+        np.zeros((count + 1, len(sides))),
+        np.zeros((count + 1, len(sides), len(sides))),
+    )
+    for i, j in combinations_with_replacement(range(len(sides)), 2):
+        a, b = sides[i], sides[j]
+        sums = _same_bursts(a, b, edges[i]) if coincident(a, b) else _close_pairs(a, b, edges[i])
+        stack = jackknife(
+            sums, lambda s: np.array([s[1] / s[0], s[3] / s[0] - s[1] * s[2] / s[0] ** 2])
+        )
+        stresses[:, i, j] = stresses[:, j, i] = stack[:, 1]
+        if i == j:
+            means[:, i] = stack[:, 0]
+            means[0, i] += a.mean
+    if correct_for_mean:
+        stresses[0] += means[1:].T @ means[1:]
+    return means, stresses
+
+
+def _same_bursts(a: WeightedBursts, b: WeightedBursts, edges: Integers) -> Floats:
+    """Σw, Σwu, Σwv and Σwuv in each stretch."""
+    sums = np.zeros((len(edges) - 1, 4))
+    for row, (start, stop) in zip(sums, pairwise(edges), strict=True):
+        if stop > start:
+            (_, u, first, _), (_, v, second, _) = a.piece(start, stop), b.piece(start, stop)
+            weight = (first + second) / 2
+            row[:] = weight.sum(), weight @ u, weight @ v, weight @ (u * v)
+    return sums
+
+
+def _close_pairs(a: WeightedBursts, b: WeightedBursts, edges: Integers) -> Floats:
+    """The same sums over pairs, each weighted by both of its bursts."""
+    nearest = one_particle(a, b)
+    farthest = nearest + _window(a, b, nearest)
+    a, b = Paired(a, b).sides
+    (_, u, first, _), (_, v, second, _) = a.piece(0, a.size), b.piece(0, b.size)
+    running = np.pad(np.cumsum([second, second * v], axis=1), ((0, 0), (1, 0)))
+    lags = (-farthest, -nearest, nearest, farthest)
+    upto = [running[:, np.searchsorted(b.bursts.time, a.bursts.time + lag)] for lag in lags]
+    weight, partners = upto[1] - upto[0] + upto[3] - upto[2]
+    if np.count_nonzero(weight) < 2:
+        raise ValueError(
+            "Hardly any bursts of the two channels are close in time. Measure them at once."
+        )
+    terms = np.array([weight, weight * u, partners, partners * u]) * first
+    return np.array([terms[:, start:stop].sum(axis=1) for start, stop in pairwise(edges)])
+
+
+def _window(a: WeightedBursts, b: WeightedBursts, nearest: float) -> float:
+    """The longest lag over which the flow's change costs under half of the stress's error.
+
+    A stress of half its greatest size is taken to fade as fast as the quicker channel does.
+    """
+    window, density = (
+        np.inf,
+        2 * a.rate * b.rate * min(a.duration, b.duration),
+    )  # pairs a second of lag
+    for side in (a, b):
+        part = side.first(_SAMPLE)
+        if part.size < LEAST_BURSTS or not part.variance:
+            continue
+        structure = structure_function(part, part.duration / 16, 1).merged(2, 200.0)
+        lag, lost = structure.lag, structure.stack()[0] / (2 * part.variance)
+        faded = np.cumsum(np.maximum.accumulate(lost - lost[0]) * np.diff(lag, prepend=0)) / lag
+        error = np.sqrt(2 / (density * lag + 1) + quick_time_scale(part, 1) / side.duration)
+        window = min(window, lag[max(int(np.argmax(np.append(faded > error, True))) - 1, 0)])
+    return float(max(min(window, a.duration / 100), 200 / density, nearest))
