@@ -3,7 +3,9 @@ from functools import partial
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 import pytest
+from scipy import signal
 
 import burstspec as bs
 
@@ -46,3 +48,20 @@ def estimator(request):
 def clean():
     """Ten seconds of the reference case."""
     return bs.simulate(duration=10).bursts
+
+
+@pytest.fixture(scope="session")
+def sonic(real_data):
+    """A measured u, v and w at 20 Hz, and a function from a seed to 10 bursts a second of it."""
+    dense = np.load(real_data / "sonic-uvw.npy").astype(float).T
+    fine = signal.resample_poly(dense, 8, 1, axis=1, padtype="line")
+    speed, clock = np.linalg.norm(fine, axis=0), np.arange(fine.shape[1]) / 160
+
+    def sample(seed):
+        rng = np.random.default_rng(seed)
+        t = np.interp(np.sort(rng.uniform(0, speed.sum(), 18_000)), np.cumsum(speed), clock)
+        residence = 1e-4 * np.sqrt(rng.random(len(t))) / np.interp(t, clock, speed)
+        rows = zip("UVW", fine, strict=True)
+        return bs.Channels({n: bs.Bursts(t, np.interp(t, clock, x), residence) for n, x in rows})
+
+    return dense, sample

@@ -21,12 +21,9 @@ from .cross_covariance import cross_slots, pair_up
 from .grids import DefaultGrid
 from .lag_windows import lag_window, smoothing_bias, variable_window_on_slots
 from .likelihood import likelihood_spectrum
-from .trust import slot_ceiling, trusted_range
+from .trust import narrowed, slot_ceiling, trusted_range
 
 CrossMethod = Literal["slotted", "likelihood"]
-
-# Every band is to be within 15 % of sqrt(S_a S_b), where a spectrum's may scatter by that much.
-_STRICTNESS = 2.0
 
 
 def cross_spectrum(
@@ -96,9 +93,9 @@ def cross_spectrum(
     judged = np.vstack([level, csd[1:].real, csd[1:].imag])
     bias = np.vstack([np.full_like(level, slots.bias), smoothing_bias(frequency, level, kappa)])
     ranges = [
-        trusted_range(x, frequency, judged, bias, slot_ceiling(width), kappa, _STRICTNESS)
-        for x in paired.sides
+        trusted_range(x, frequency, judged, bias, slot_ceiling(width), kappa) for x in paired.sides
     ]
+    ranges.append(narrowed(frequency, judged, ranges[0], paired.clock.duration, slots.bias))
     csd *= np.exp(-2j * np.pi * frequency * shift * width)
 
     lag, lowest = np.linspace(-1, 1, signed.shape[1]), frequency[0] / 10 ** (1 / 48)
@@ -151,12 +148,12 @@ def _by_likelihood(paired: Paired, workers: int | None) -> CrossSpectrum:
         ]
     if count := max(fit.settings["spikes_excluded"] for fit in fits):
         warnings.warn(f"The likelihood left out {count} further bursts as spikes.", stacklevel=3)
-    size, stacks = min(len(fit.frequency) for fit in fits), [stack_of(fit) for fit in fits]
-    rows = max(map(len, stacks))
-    plus, minus = (
-        np.pad(stack[:, :size], ((0, rows - len(stack)), (0, 0))) / 4 for stack in stacks
-    )
-    frequency, co = fits[0].frequency[:size], (plus - minus) * x * y
+    # The two fits may differ by a band at either end, and in their number of groups.
+    numbers = [np.floor(24 * np.log10(fit.frequency)) for fit in fits]
+    shared = np.intersect1d(numbers[0], numbers[1], return_indices=True)[1:]
+    stacks = [stack_of(fit)[:, some] / 4 for fit, some in zip(fits, shared, strict=True)]
+    plus, minus = (np.pad(s, ((0, max(map(len, stacks)) - len(s)), (0, 0))) for s in stacks)
+    frequency, co = fits[0].frequency[shared[0]], (plus - minus) * x * y
     below = [
         fit.settings["share_below"] * fit.settings["rms_without_spikes"] ** 2
         - np.sum((fit.psd * np.gradient(fit.frequency))[fit.frequency < fit.trusted_from])

@@ -49,9 +49,9 @@ def dissipation(
             f"Expected the result of wavenumber_spectrum, got {type(spectrum).__name__}."
         )
     viscosity = positive("viscosity", viscosity)
-    trusted = between(spectrum.wavenumber, (spectrum.trusted_from, spectrum.trusted_up_to))
+    trusted = between(spectrum.wavenumber, (0.0, spectrum.trusted_up_to))
     k, stack = spectrum.wavenumber[trusted], stack_of(spectrum)[:, trusted]
-    if len(k) < 4:
+    if np.count_nonzero(k >= spectrum.trusted_from) < 4:
         raise ValueError(
             "Too little of the spectrum is trusted. Measure for longer, or at a higher data rate."
         )
@@ -60,7 +60,8 @@ def dissipation(
     gradients = 15 * viscosity / (2 - alignment) * k**2 * stack
     seen = gradients @ np.gradient(spectrum.wavenumber)[trusted]
     whole = seen + _tail(k, gradients)
-    inertial = _inertial(k, stack / (_KOLMOGOROV * (4 - alignment) / 3))
+    known = k >= spectrum.trusted_from
+    inertial = _inertial(k[known], stack[:, known] / (_KOLMOGOROV * (4 - alignment) / 3))
     kind: Any = "integral"
     if not whole[0] - seen[0] <= _MOST_BEYOND * whole[0] < np.inf:
         if inertial[0] < seen[0]:  # which no true inertial range can be

@@ -1,6 +1,7 @@
 """The slotted estimator: the cosine transform of the slotted autocovariance."""
 
 import numpy as np
+import scipy.fft
 
 from .._bursts import Bursts
 from .._spectrum.bands import log_frequencies
@@ -99,9 +100,10 @@ def plain_slotted(
     workers: int | None,
 ) -> tuple[Floats, Floats]:
     """Frequencies, and the stack over the variance, in a Hann window of half a record."""
-    grid = SlotGrid(
-        records, width, max(round(records.length / 2 / width), 2) + 1, "quantized", False
-    )
+    # Sizes are rounded down to one with small factors, which is several times faster to transform.
+    lags = max(round(records.length / 2 / width), 2)
+    lags = next(n for n in range(lags, 0, -1) if scipy.fft.next_fast_len(n, real=True) == n)
+    grid = SlotGrid(records, width, lags + 1, "quantized", False)
     slots = estimate_slots(weighted, grid, normalization, workers, count_pairs=False)
     return _transform(slots.stack / weighted.variance, grid, "hann", 0.0, workers)
 

@@ -21,6 +21,7 @@ _PER_DECADE = 6
 _PROMISED = 0.2
 _TOLERANCE = 0.15  # under the promise, as an error is itself an estimate
 _LOOSEST = 0.3
+_STRICT = 0.06
 
 
 def assess(
@@ -47,14 +48,12 @@ def trusted_range(
     bias: Floats | float,
     ceiling: float,
     periods: float,
-    strictness: float = 1.0,
 ) -> tuple[float, float]:
     """The longest run of bands that pass, in Hz, or two zeros.
 
     `bias` is the error that scatter cannot show, as a density or as rows of independent ones.
     `ceiling` is the frequency at which the estimator's own filter starts to matter. The estimate
     at a frequency rests on the lags up to `periods` of it, which the bursts must have offered.
-    Errors count `strictness` times their size.
     """
     centre, bands, number = band_average(frequency, stack, _PER_DECADE)
     lower, upper = 10 ** (number / _PER_DECADE), 10 ** ((number + 1) / _PER_DECADE)
@@ -64,7 +63,7 @@ def trusted_range(
     error = np.hypot(standard_error(bands), systematic)
     level = bands[0]
     relative, biased = (
-        np.divide(strictness * x, level, out=np.full_like(x, np.inf), where=level > 0)
+        np.divide(x, level, out=np.full_like(x, np.inf), where=level > 0)
         for x in (error, systematic)
     )
     # Rounding times to a clock's tick filters the spectrum as slots of that width do.
@@ -73,7 +72,7 @@ def trusted_range(
     relative[(upper <= bottom) | (lower >= top)] = np.inf
     # A short measurement is allowed twice the error of a continuous recording, which is
     # 1/sqrt(bandwidth × duration). An unsteady one is uncertain even in its best band.
-    ideal = strictness / np.sqrt((upper - lower) * weighted.duration)
+    ideal = 1 / np.sqrt((upper - lower) * weighted.duration)
     allowed = np.clip(2 * ideal, np.clip(2 * relative.min(), _TOLERANCE, _PROMISED), _LOOSEST)
     unbiased = biased <= np.maximum(ideal, _TOLERANCE)
     start = end = 0.0
@@ -84,6 +83,37 @@ def trusted_range(
             first -= 1
         start, end = max(lower[first], bottom), min(upper[run[-1]], top)
     return (float(start), float(end)) if start < end else (0.0, 0.0)
+
+
+def narrowed(
+    frequency: Floats,
+    stack: Floats,
+    trusted: tuple[float, float],
+    duration: float,
+    bias: float = 0.0,
+) -> tuple[float, float]:
+    """The range less its uncertain ends, for results that promise 15 % in every band.
+
+    An end may have an error of 6 %, or in a short record somewhat more than its best band. At the
+    low end that is the error of a continuous recording, since few periods show little scatter.
+    """
+    rows = np.vstack([stack, np.full_like(frequency, bias)])
+    _, bands, number = band_average(frequency, rows, _PER_DECADE)
+    lower, upper = 10 ** (number / _PER_DECADE), 10 ** ((number + 1) / _PER_DECADE)
+    inside = (upper > trusted[0] * 1.001) & (lower < trusted[1] / 1.001) & (bands[0] > 0)
+    if not inside.any():
+        return 0.0, 0.0
+    lower, upper, relative = (
+        lower[inside],
+        upper[inside],
+        standard_error(bands[:, inside]) / bands[0, inside],
+    )
+    relative = np.maximum(relative, 1 / np.sqrt((upper - lower) * duration))
+    # A band is judged with the one below it, so that one lucky error does not decide.
+    relative[1:] = np.maximum(relative[1:], (relative[1:] + relative[:-1]) / 2)
+    allowed = max(_STRICT, 1.3 * relative.min())
+    start = lower[np.argmax((upper - lower) * duration * allowed**2 >= 1 - 1e-9)]
+    return max(trusted[0], float(start)), min(trusted[1], float(upper[relative <= allowed][-1]))
 
 
 def _longest_run(passes: NDArray[np.bool_], nearly: NDArray[np.bool_]) -> range:

@@ -16,7 +16,7 @@ from .._statistics.weights import LEAST_BURSTS, WeightedBursts
 from .._support.checks import one_of, positive
 from .._support.choices import Method, Spikes
 from .methods import estimate_by
-from .trust import slot_ceiling
+from .trust import narrowed, slot_ceiling
 
 Sweep = Literal["path", "taylor"]
 
@@ -114,10 +114,11 @@ def wavenumber_spectrum(
         # cos² of the angle between this component and the path, which without a mean flow is any.
         "alignment": min((own.mean / mean_flow) ** 2, 1.0) if sweeps else 1 / 3,
     }
-    high = 2 * np.pi * min(spectrum.trusted_up_to, slot_ceiling(own.tick * mean_speed))
-    return WavenumberSpectrum(
-        k, stack, high, settings, trusted_from=2 * np.pi * spectrum.trusted_from
+    top = min(spectrum.trusted_up_to, slot_ceiling(own.tick * mean_speed))
+    low, high = narrowed(
+        spectrum.frequency, stack, (spectrum.trusted_from, top), mean_speed * own.duration
     )
+    return WavenumberSpectrum(k, stack, 2 * np.pi * high, settings, trusted_from=2 * np.pi * low)
 
 
 # Settings of the estimators that would read as seconds or hertz, but are metres or cycles a metre.

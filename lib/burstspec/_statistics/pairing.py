@@ -13,7 +13,7 @@ from .weights import WeightedBursts
 
 
 def overlapping(channels: Sequence[Bursts]) -> list[Bursts]:
-    """Each channel over the time that all of them cover. Warns if that loses much."""
+    """The channels or, with a warning if their spans differ much, the time that all cover."""
     for bursts in channels:
         if not isinstance(bursts, Bursts):
             raise TypeError(
@@ -26,16 +26,12 @@ def overlapping(channels: Sequence[Bursts]) -> list[Bursts]:
             f"The channels do not overlap in time: they span {spans}. Put them on one clock."
         )
     longest = max(b.duration for b in channels)
-    if stop - start < 0.9 * longest:
-        warnings.warn(
-            f"Only the channels' overlap is used: {stop - start:.4g} of {longest:.4g} s.",
-            stacklevel=3,
-        )
-    whole = (b.time[0] >= start and b.time[-1] <= stop for b in channels)
-    return [
-        b if keep else b.between(start, np.nextafter(stop, np.inf))
-        for b, keep in zip(channels, whole, strict=True)
-    ]
+    if stop - start >= 0.9 * longest:
+        return list(channels)
+    warnings.warn(
+        f"Only the channels' overlap is used: {stop - start:.4g} of {longest:.4g} s.", stacklevel=3
+    )
+    return [bursts.between(start, np.nextafter(stop, np.inf)) for bursts in channels]
 
 
 def weighted_alike(

@@ -23,8 +23,11 @@ def repeats(weighted: WeightedBursts) -> tuple[float, float]:
     found = [(0.0, 0.0)]
     for waits, before in clocks:
         start = waits.min(initial=intervals.max())  # the end of any dead time
+        waits = np.sort(waits[waits < start + 0.5 / weighted.rate])
         for short in np.array([0.002, 0.005, 0.01, 0.02, 0.05, 0.1]) / weighted.rate:
-            first, later, last = np.histogram(waits, start + short * np.array([0, 1, 3, 5]))[0]
+            first, later, last = np.diff(
+                np.searchsorted(waits, start + short * np.array([0, 1, 3, 5]))
+            )
             # Carried back along its own slope, which is steep where the bursts cluster.
             usual = later / 2 * np.clip(later / max(last, 1), 1, 2) ** 0.75
             if short > 3 * weighted.tick and first > 1.3 * usual + 5 * np.sqrt(usual + 1):

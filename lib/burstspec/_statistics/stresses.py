@@ -15,11 +15,10 @@ from .._support.stack import standard_error
 from .._support.table import Measured, Shown, Table
 from .jackknife import jackknife, stretches
 from .pairing import Paired, coincident, one_particle, overlapping, weighted_alike
-from .structure_function import structure_function
 from .time_scale import quick_time_scale
 from .weights import LEAST_BURSTS, WeightedBursts
 
-_SAMPLE = 100_000  # bursts
+_LEAST_PAIRS = 30
 
 
 @dataclass(frozen=True, repr=False)
@@ -142,7 +141,7 @@ def _same_bursts(a: WeightedBursts, b: WeightedBursts, edges: Integers) -> Float
 def _close_pairs(a: WeightedBursts, b: WeightedBursts, edges: Integers) -> Floats:
     """The same sums over pairs, each weighted by both of its bursts."""
     nearest = one_particle(a, b)
-    farthest = nearest + _window(a, b, nearest)
+    farthest = nearest + max(_window(a, b), nearest)
     a, b = Paired(a, b).sides
     (_, u, first, _), (_, v, second, _) = a.piece(0, a.size), b.piece(0, b.size)
     running = np.pad(np.cumsum([second, second * v], axis=1), ((0, 0), (1, 0)))
@@ -157,22 +156,16 @@ def _close_pairs(a: WeightedBursts, b: WeightedBursts, edges: Integers) -> Float
     return np.array([terms[:, start:stop].sum(axis=1) for start, stop in pairwise(edges)])
 
 
-def _window(a: WeightedBursts, b: WeightedBursts, nearest: float) -> float:
+def _window(a: WeightedBursts, b: WeightedBursts) -> float:
     """The longest lag over which the flow's change costs under half of the stress's error.
 
-    A stress of half its greatest size is taken to fade as fast as the quicker channel does.
+    Over the lags up to τ, a correlation with an inertial range loses 0.45 (τ/T)^⅔ on average. That
+    is taken for a stress of half its greatest size, and the time scale T of the quicker channel.
     """
-    window, density = (
-        np.inf,
-        2 * a.rate * b.rate * min(a.duration, b.duration),
-    )  # pairs a second of lag
-    for side in (a, b):
-        part = side.first(_SAMPLE)
-        if part.size < LEAST_BURSTS or not part.variance:
-            continue
-        structure = structure_function(part, part.duration / 16, 1).merged(2, 200.0)
-        lag, lost = structure.lag, structure.stack()[0] / (2 * part.variance)
-        faded = np.cumsum(np.maximum.accumulate(lost - lost[0]) * np.diff(lag, prepend=0)) / lag
-        error = np.sqrt(2 / (density * lag + 1) + quick_time_scale(part, 1) / side.duration)
-        window = min(window, lag[max(int(np.argmax(np.append(faded > error, True))) - 1, 0)])
-    return float(max(min(window, a.duration / 100), 200 / density, nearest))
+    duration = min(a.duration, b.duration)
+    density = 2 * a.rate * b.rate * duration  # pairs for each second of lag
+    scales = [quick_time_scale(x, 1) for x in (a, b) if x.size >= LEAST_BURSTS]
+    scale = min(scales, default=0.0)
+    x = np.geomspace(1e-6, 1, 200)
+    fine = 0.45 * x ** (2 / 3) < np.sqrt(2 / (density * scale * x + 1) + scale / duration)
+    return max(float(x[fine].max(initial=0) * scale), _LEAST_PAIRS / density)

@@ -5,6 +5,7 @@ twice as wide as those of the octave before.
 """
 
 import math
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -141,12 +142,12 @@ def _add_octaves(
 
 
 def _slot_starts(lag: Floats, weight: Floats, growth: float, least_weight: float) -> list[int]:
-    before = np.cumsum(weight) - weight
+    lags, before = lag.tolist(), (np.cumsum(weight) - weight).tolist()
     starts = [0]
     while True:
-        wide_enough = np.searchsorted(lag, lag[starts[-1]] * growth, side="right")
-        full_enough = np.searchsorted(before, before[starts[-1]] + least_weight)
-        following = int(max(wide_enough, full_enough))
+        wide_enough = bisect_right(lags, lags[starts[-1]] * growth)
+        full_enough = bisect_left(before, before[starts[-1]] + least_weight)
+        following = max(wide_enough, full_enough)
         if following >= len(lag):
             return starts
         starts.append(following)

@@ -59,12 +59,12 @@ def information(ticks: Integers, counts: Floats, table: Floats, slopes: Floats) 
     Column k of `slopes` is the derivative of `table` by parameter k.
     """
     size, parameters = ticks.shape[1], slopes.shape[1]
-    total = np.zeros((parameters, parameters))
-    for times, count in zip(ticks, counts, strict=True):
+    total, diagonal = np.zeros((parameters, parameters)), np.arange(size)
+    entries = np.minimum(np.abs(ticks[:, :, None] - ticks[:, None]), len(table) - 2)
+    entries[:, diagonal, diagonal] = len(table) - 1
+    whiteners = np.linalg.inv(np.linalg.cholesky(table[entries]))
+    for entry, whiten, count in zip(entries, whiteners, counts, strict=True):
         checkpoint()
-        entry = np.minimum(np.abs(times[:, None] - times), len(table) - 2)
-        np.fill_diagonal(entry, len(table) - 1)
-        whiten = np.linalg.inv(np.linalg.cholesky(table[entry]))
         half = whiten @ slopes.take(entry, axis=0).reshape(size, -1)
         rows = (whiten @ half.reshape(size, size, -1)).reshape(-1, parameters)
         total += count / 2 * (rows.T @ rows)

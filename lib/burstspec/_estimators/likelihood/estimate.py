@@ -48,7 +48,7 @@ def estimate(
     shape = Shape(low, min(high, 0.5 / weighted.tick))
     weighted = SmoothlyWeighted(weighted)
     records = cut(weighted, min(1 / low, weighted.duration / 8))
-    lines = find_lines(weighted, shape.f_max, workers)
+    lines = find_lines(weighted, shape.f_max / 2, workers)
     thinning = Thinning(weighted)
     grid = LagGrid(weighted, shape.f_min, shape.f_max, SIZE / thinning.share, lines)
 

@@ -95,6 +95,8 @@ class Fit:
             # A spline must span several frequencies of the slotted spectrum.
             low = max(self._whittle.resolution * n / np.log(10) * 1.5, shape.f_min)
             centres = range(*np.ceil(n * np.log10([low, shape.f_max / 2])).astype(int))
+            if len(centres) < 3:
+                continue
             scores = project(point.slow, self._whittle.frequency, n, centres)
             scores += project(point.fast.stacks()[0], self._blocks.frequency, n, centres)
             # A second difference is blind to what the wider splines already fit.

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ..._support.checks import Floats
 
@@ -88,8 +89,14 @@ def project(rows: Floats, frequency: Floats, per_decade: int, centres: range) ->
     x = np.log10(frequency) * per_decade - centres.start
     near = np.floor(x).astype(int) + np.arange(-1, 3)[:, None]
     values = _b_spline(x - near) * ((near >= 0) & (near < len(centres)))
-    near = np.clip(near, 0, len(centres)).ravel()
-    return np.array([np.bincount(near, (values * r).ravel(), len(centres) + 1)[:-1] for r in rows])
+    near, column = (
+        np.clip(near, 0, len(centres) - 1),
+        np.broadcast_to(np.arange(len(x)), near.shape),
+    )
+    matrix = sparse.coo_array(
+        (values.ravel(), (near.ravel(), column.ravel())), (len(centres), len(x))
+    )
+    return (matrix @ rows.T).T
 
 
 def _b_spline(x: Floats) -> Floats:

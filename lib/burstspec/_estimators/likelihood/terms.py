@@ -158,6 +158,8 @@ class BlockTerm:
 def _worst_of_blocks(part: Blocks, residual: Floats) -> list[int]:
     """The worst burst of each block that has a spike. A rough block raises the threshold."""
     suspects = np.flatnonzero(residual.max(axis=1) > _SPIKE)
+    if not suspects.size:
+        return []
     residual = residual[suspects]
     roughness = np.quantile(residual, 0.75, axis=1) / 1.1503
     found = residual.max(axis=1) > _SPIKE * roughness
