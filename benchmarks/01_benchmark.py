@@ -21,7 +21,7 @@
 # %% tags=["parameters"]
 records = 800
 frequencies = 50_000
-repeats = 5
+repeats = 3
 scale = 10
 
 # %%
@@ -59,11 +59,13 @@ start = time.perf_counter()
 jet = partial(
     bs.simulate,
     duration=records,
-    rate=5390,
+    rate=5420,
+    frozen=True,
+    transverse=0.8,
     mean=3.1,
     rms=0.48 * 3.1,
-    spectrum=lambda f: bs.theory.von_karman(f * 4.8 / 2.87),
-    bandwidth=10e3,
+    spectrum=lambda f: bs.theory.von_karman(1.25 * f),
+    bandwidth=8e3,
     volume=(75e-6, 75e-6, 700e-6),
 )
 flow = jet()
@@ -141,9 +143,9 @@ race(
         "direct, deconvolved": direct,
         "increment": partial(bs.increment_spectrum, bursts),
         "nifty-ls": partial(by_record, nifty),
+        "likelihood": partial(bs.likelihood_spectrum, bursts, progress=False),
     }
 )
-race({"likelihood": partial(bs.likelihood_spectrum, bursts, progress=False)}, 2)
 race({"astropy, fast": partial(by_record, astropy), "NumPy, plain sum": plain_sum}, 1)
 seconds["NumPy, plain sum"] *= frequencies / len(some)
 exact = by_record(partial(astropy, at=f[some], method="cython"))
@@ -161,7 +163,7 @@ target("nifty-ls over direct", seconds["nifty-ls"] / ours, "≥", 7)
 target("direct over the FFT floor", ours / seconds["FFT floor"], "≤", 2)
 target("deconvolved over direct", seconds["direct, deconvolved"] / ours, "≤", 2.2)
 target("increment over direct", seconds["increment"] / ours, "≤", 1.5)
-target("likelihood over nifty-ls", seconds["likelihood"] / seconds["nifty-ls"], "≤", 3)
+target("likelihood over nifty-ls", seconds["likelihood"] / seconds["nifty-ls"], "≤", 1.5)
 rows = [[name, seconds[name], value and f"{value:.0e}"] for name, value in accuracy.items()]
 rows.append(
     [
@@ -194,9 +196,11 @@ race(
     {
         "slotted, quantized": slotted,
         "NumPy, bincount and rfft": numpy_slots,
-        "slotted, all pairs": pairs,
-        "slotted, all pairs, one thread": partial(pairs, workers=1),
     }
+)
+race(
+    {"slotted, all pairs": pairs, "slotted, all pairs, one thread": partial(pairs, workers=1)},
+    repeats,
 )
 slots = bs.slotted_covariance(bursts, **grid)
 measured = np.flatnonzero(~slots.bridged[:frequencies])
@@ -213,6 +217,34 @@ target("all pairs on every core over quantized", seconds["slotted, all pairs"] /
 print(
     f"NumPy took {seconds['NumPy, bincount and rfft']:.2f} s; ours differs from it by {apart:.0e}"
 )
+
+# %% [markdown]
+# ## The cross-spectrum
+#
+# Beside the slotted spectrum under the same window. The independent channels are every other burst
+# of two coincident ones, so that there are as many arrival times in all.
+
+# %%
+across = flow.channels["W"]
+quarter = slice(len(bursts) // 4)
+race(
+    {
+        "slotted, variable window": partial(bs.slotted_spectrum, bursts, window="variable"),
+        "cross": partial(bs.cross_spectrum, bursts, across),
+        "cross, a quarter of the bursts": partial(
+            bs.cross_spectrum, bursts[quarter], across[quarter]
+        ),
+        "cross, independent": partial(bs.cross_spectrum, bursts[::2], across[1::2]),
+    }
+)
+target("cross over autospectrum", seconds["cross"] / seconds["slotted, variable window"], "≤", 2.5)
+target(
+    "cross, growth for four times the bursts",
+    seconds["cross"] / seconds["cross, a quarter of the bursts"],
+    "≤",
+    4.8,
+)
+wb.Table(["Estimate", "s"], [[k, v] for k, v in seconds.items() if "cross" in k or "variable" in k])
 
 # %% [markdown]
 # ## Each estimator against the truth
@@ -259,8 +291,17 @@ for name in ("read", "read, decimal commas"):
 quoted = folder / "quoted.csv"
 table = np.column_stack([t, bursts.velocity])[:1_000_000]
 np.savetxt(quoted, table, '"%.6f","%.3f"', header="time [s],u [m/s]", comments="")
-race({"quoted": partial(bs.read, quoted)}, 2)
-print(f"{len(results['quoted']):,} rows of two quoted cells take {seconds['quoted']:.1f} s to read")
+aligned, plain = folder / "aligned.txt", folder / "plain.csv"
+np.savetxt(aligned, table, "%14.6f%10.3f", header="time [s]   u [m/s]", comments="")
+np.savetxt(plain, table, "%.6f,%.3f")
+forms = {"quoted": partial(bs.read, quoted), "aligned": partial(bs.read, aligned)}
+race(forms | {"loadtxt, plain": partial(np.loadtxt, plain, delimiter=",")})
+for name in forms:
+    target(f"loadtxt over read, {name}", seconds["loadtxt, plain"] / seconds[name], "≥", 1)
+print(
+    "1,000,000 rows of two cells, s:",
+    *(f"{n} {seconds[n]:.2f};" for n in [*forms, "loadtxt, plain"]),
+)
 
 if real := os.environ.get("BURSTSPEC_REAL_DATA"):
     small = next(Path(real).glob("boundary-layer/*9.txt"))

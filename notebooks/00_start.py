@@ -86,6 +86,8 @@ if bursts is flow.bursts:  # only a simulation has a truth to check against
 # | [14 error bars](14_error_bars.ipynb) | whether errors and trusted ranges hold | |
 # | [15 report](15_report.ipynb) | the report on your own measurement | file chooser |
 # | [16 explore a file](16_explore_a_file.ipynb) | your own measurement, under every setting | channel, time range, estimator, spikes, form |
+# | [17 components](17_components.ipynb) | Reynolds stresses, their errors, and cross-spectra | |
+# | [18 wavenumbers](18_wavenumbers.ipynb) | from time to space, and the dissipation rate | intensity |
 #
 # Run a notebook to bring its explorer to life; without a kernel it shows as a still figure.
 #

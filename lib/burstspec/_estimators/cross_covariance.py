@@ -107,8 +107,10 @@ def cross_slots(
             checkpoint()
             start, stop = records.edges[r : r + 2]
             both = paired.rows(start, stop)
-            u = np.divide(both[:2], both[2:], out=np.zeros_like(both[:2]), where=both[2:] > 0)
-            at_zero[g] += np.transpose([(both[p] @ u[q], both[p + 2].sum()) for p, q in orders])
+            u = both[:2] / np.where(both[2:] > 0, both[2:], 1.0)
+            # Not by BLAS, whose own threads would fight with ours.
+            at_zero[g, 0] += [np.einsum("i,i", both[p], u[q]) for p, q in orders]
+            at_zero[g, 1] += both[2:].sum(axis=1)[[p for p, _ in orders]]
             time = clock.bursts.time[start:stop] - clock.bursts.time[0] - records.start[r]
             yield time, np.vstack([both[:values], both[2:] > 0]) if count_pairs else both[:values]
 

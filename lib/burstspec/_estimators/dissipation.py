@@ -21,7 +21,8 @@ from .._support.stack import standard_error
 Orientation = Literal["longitudinal", "transverse"]
 
 _KOLMOGOROV = 0.49  # C: 18/55 of the three-dimensional constant, 1.5
-_MOST_BEYOND = 0.15  # of the integral, that may be extrapolated past the trusted range
+_MOST_BEYOND = 0.3  # of the integral, that may be extrapolated past the trusted range,
+_GUESSED = 0.15  # with this relative error for the extrapolation's shape
 _FLAT = 1.25  # k^(5/3) E keeps within this factor,
 _WIDE = 5.0  # over wavenumbers that span this one, in an inertial range
 
@@ -59,7 +60,8 @@ def dissipation(
 
     gradients = 15 * viscosity / (2 - alignment) * k**2 * stack
     seen = gradients @ np.gradient(spectrum.wavenumber)[trusted]
-    whole = seen + _tail(k, gradients)
+    tail = _tail(k, gradients)
+    whole = np.append(seen + tail, _GUESSED * tail[0])
     known = k >= spectrum.trusted_from
     inertial = _inertial(k[known], stack[:, known] / (_KOLMOGOROV * (4 - alignment) / 3))
     kind: Any = "integral"
@@ -102,8 +104,8 @@ def _orientation(alignment: float, component: Orientation | None) -> tuple[float
 
 
 def _tail(k: Floats, gradients: Floats) -> Floats:
-    """The stack of what lies past the last k, if the last octave's fall goes on exponentially."""
-    last = k >= min(k[-1] / 2, k[-3])
+    """The stack of what lies past the last k, if the last fall goes on exponentially."""
+    last = k >= min(k[-1] / 1.6, k[-3])
     values = gradients[:, last]
     if values[0].min() <= 0:
         return np.full(len(values), np.nan)

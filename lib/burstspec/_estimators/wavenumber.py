@@ -29,6 +29,7 @@ def wavenumber_spectrum(
     speed: float | None = None,
     method: Method = "likelihood",
     spikes: Spikes = "exclude",
+    progress: bool | None = None,
     workers: int | None = None,
 ) -> WavenumberSpectrum:
     """The one-sided spectrum of one component against the wavenumber in rad/m.
@@ -51,7 +52,8 @@ def wavenumber_spectrum(
     method : {"likelihood", "increment", "slotted", "direct", "hold"}
     spikes : {"exclude", "keep"}
         Whether `despike` runs first. A false burst is a false speed too.
-    workers : int, optional
+    progress, workers
+        As for `likelihood_spectrum`.
 
     Examples
     --------
@@ -100,7 +102,7 @@ def wavenumber_spectrum(
         )
         path, lengths = travelled(own, found.values, workers), None
     along = Bursts(path, velocity, lengths, source=own.bursts.source, channel=own.bursts.channel)
-    spectrum = estimate_by(method, along, spikes=spikes, workers=workers)
+    spectrum = estimate_by(method, along, spikes=spikes, progress=progress, workers=workers)
 
     k, stack = 2 * np.pi * spectrum.frequency, stack_of(spectrum) / (2 * np.pi)
     if found.error:  # a path too long by δ moves the spectrum to lower wavenumbers

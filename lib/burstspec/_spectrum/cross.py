@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .._support.checks import Floats, one_of
 from .._support.stack import standard_error
 from . import forms
+from .bands import between
 from .csv_file import Layout
 from .curve import Curve
 
@@ -87,10 +88,15 @@ class CrossSpectrum(Curve):
         one_of("part", part, Part)
         if part != "co" and self._only_co:
             raise ValueError(f"The likelihood gives no {part}. Use method='slotted'.")
-        names = {"coherence": "Coherence", "phase": "Phase (rad)"}
+        names = {"coherence": "Coherence", "phase": "Phase, unwrapped (rad)"}
         ylabel = names.get(part, f"$f$ × {part}-spectrum (m²/s²)")
         view, stack = forms.View("Frequency (Hz)", ylabel, part not in names), self._part(part)
-        curve = self.frequency, stack[0], standard_error(stack)
+        values = stack[0]
+        if part == "phase":
+            first = min(between(self.frequency, self._trusted).start, len(values) - 1)
+            turns = np.unwrap(np.nan_to_num(values))
+            values = turns + values[first] - turns[first]
+        curve = self.frequency, values, standard_error(stack)
         return plot_curve(
             ax, view, curve, self._trusted, self._settings, label, signed=True, **line
         )

@@ -18,7 +18,7 @@ from .time_scale import quick_time_scale
 from .weights import WeightedBursts
 
 # Where the path is known to go wrong; docs/turbulence.md has the measurements.
-_INTENSITY_LIMIT = 0.33  # without all three components
+_INTENSITY_LIMIT = 0.36  # with one component; with two it is half as much again
 _SPARSE = 1.0  # bursts in the speed's time scale
 _STEADY = 0.15  # intensity below which even the mean speed gives a good path
 
@@ -52,7 +52,7 @@ def speed_at_bursts(components: list[WeightedBursts]) -> Speed:
             f"{variance**0.5:.3g} m/s: others may carry the flow. Give Channels with the main "
             "component, or mapping='taylor' and the speed."
         )
-    if variance > (_INTENSITY_LIMIT * mean) ** 2 * len(components) ** 2:
+    if variance**0.5 > _INTENSITY_LIMIT * (1 + len(components)) / 2 * mean:
         warnings.warn(
             f"With {some}, the speed is known only roughly at this intensity. The highest "
             "wavenumbers and the dissipation read high, by more than their errors. Measure three.",

@@ -15,6 +15,7 @@ from .._estimators.hold import sample_and_hold_spectrum
 from .._estimators.increment import increment_spectrum
 from .._estimators.likelihood import likelihood_spectrum
 from .._estimators.slotted import slotted_spectrum
+from .._estimators.wavenumber import wavenumber_spectrum
 from .._simulator.simulation import Simulation, simulate
 from .._spectrum.result import Spectrum
 from .._support.style import BLUE, GREEN, RED, STYLE, colour_of, plain_decades
@@ -95,6 +96,33 @@ def estimators(estimator: str = "likelihood") -> Figure:
     return _finish(ax)
 
 
+@matplotlib.rc_context(STYLE)
+def sweeping(intensity_percent: float = 50) -> Figure:
+    """Frozen turbulence, against Taylor's wavenumber and against that along the path."""
+    rms = intensity_percent / 20
+    dense: Any = {"rate": 25e3, "volume": 1e-6, "noise": 0.003}
+    flow = simulate(duration=2, rms=rms, frozen=True, transverse=0.8, bandwidth=10e3, **dense)
+    figure = Figure(figsize=(6.8, 4.0))
+    figure.subplots_adjust(left=0.12, right=0.97, bottom=0.13, top=0.92)
+    ax, k = figure.subplots(), np.linspace(0, 8e3, 300)
+    truth = k**2 * flow.true_wavenumber_psd(k)
+    ax.plot(k, truth, color="black", lw=1.2, label="truth")
+    for mapping, label, style in (("taylor", "Taylor's", "s--"), ("path", "along the path", "o-")):
+        options: Any = {"mapping": mapping, "method": "increment", "spikes": "keep"}
+        s = wavenumber_spectrum(flow.channels, **options).log_average(per_decade=6)
+        value, error = s.wavenumber**2 * [s.psd, s.stderr]
+        ax.errorbar(
+            s.wavenumber, value, error, fmt=style, ms=4, color=colour_of(s.settings), label=label
+        )
+    ax.set(
+        title=f"Simulated: {intensity_percent} % intensity",
+        xlim=(0, 8e3),
+        ylim=(0, 1.8 * truth.max()),
+    )
+    ax.set(xlabel="Wavenumber (rad/m)", ylabel="$k^2 E$ (m/s²)")
+    return _finish(ax)
+
+
 # Each scene, with the values that each of its arguments can take.
 SCENES: dict[str, tuple[Callable[..., Figure], dict[str, list[Any]]]] = {
     "records": (
@@ -114,6 +142,7 @@ SCENES: dict[str, tuple[Callable[..., Figure], dict[str, list[Any]]]] = {
         {"dead_time_us": [0, 10, 20, 50, 100, 200], "volume_um": [1, 40, 100, 200, 400, 800]},
     ),
     "slots": (slots, {"slot_width_us": [5, 10, 20, 50, 100, 200, 500, 1000, 2000]}),
+    "sweeping": (sweeping, {"intensity_percent": [5, 10, 20, 30, 40, 50, 60]}),
     "estimators": (estimators, {"estimator": list(_ESTIMATORS)}),
 }
 

@@ -27,6 +27,7 @@ _LABELS = {
     "volume_um": "Volume diameter (µm)",
     "slot_width_us": "Slot width (µs)",
     "estimator": "Estimator",
+    "intensity_percent": "Intensity (%)",
     "channel": "Channel",
     "seconds": "Time range (s)",
     "spikes": "Spikes",
@@ -77,7 +78,10 @@ class _Explorer(ipywidgets.VBox):
 
 
 def explore(name: str) -> ipywidgets.Widget:
-    """Sliders over a simulated figure: "records", "line", "dead time", "slots" or "estimators"."""
+    """Sliders over a simulated figure.
+
+    It is one of "records", "line", "dead time", "slots", "estimators" and "sweeping".
+    """
     if name not in SCENES:
         raise ValueError(f"There is no explorer {name!r}. Choose {', '.join(map(repr, SCENES))}.")
     scene, choices = SCENES[name]
