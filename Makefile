@@ -1,8 +1,9 @@
 # Every target makes its own virtual environment. Python 3.11 or later is all that is needed.
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= build/lowest
 
-.PHONY: figures test quick lab lint notebooks bench trust
+.PHONY: figures test quick lowest lab lint notebooks bench trust
 
 figures: .venv/installed
 	$(BIN)/burstspec figures --out figures $(if $(PDF),--pdf)
@@ -12,6 +13,11 @@ test: .venv/installed-test
 
 quick: .venv/installed-test
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow" tests lib
+
+# The quick tests and one report, with each dependency at the lower bound that we declare.
+lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest -q -n 2 --dist worksteal -m "not slow" tests lib
+	$(LOWEST)/bin/burstspec report data/simulated_dantec_v7.txt --out $(LOWEST)/results
 
 lab: .venv/installed
 	$(BIN)/jupyter lab --notebook-dir=. $(if $(filter 0,$(shell id -u)),--allow-root) notebooks/00_start.ipynb
@@ -41,3 +47,9 @@ $(BIN)/python:
 .venv/installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -e ".[$*]"
 	touch $@ .venv/installed
+
+$(LOWEST)/installed: pyproject.toml tools/lower_bounds.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) tools/lower_bounds.py > $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/python -m pip install -c $(LOWEST)/bounds.txt -e ".[test]"
+	touch $@

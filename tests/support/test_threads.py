@@ -1,7 +1,9 @@
+import errno
 import os
 import subprocess
 import sys
 
+import numba
 import pytest
 
 from burstspec._support import threads
@@ -45,3 +47,33 @@ def test_kernels_compile_where_no_cache_can_be_written():
     namespace = {}
     exec("def double(x): return 2 * x", namespace)  # numba finds no folder for such a function
     assert threads.kernel(namespace["double"])(21) == 42
+
+
+@pytest.fixture
+def fresh_kernel(tmp_path, monkeypatch):
+    """Makes a kernel as a new process would, with its cache under `tmp_path`."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def triple(x):
+        return 3 * x
+
+    return lambda: threads.kernel(triple)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_an_empty_cache_file_costs_one_compilation(fresh_kernel, tmp_path, suffix):
+    fresh_kernel()(1)
+    (path,) = tmp_path.rglob(f"*.{suffix}")
+    path.write_bytes(b"")
+    for hits in (0, 1):
+        triple = fresh_kernel()
+        assert (triple(14), len(triple.stats.cache_hits)) == (42, hits)
+
+
+def test_kernels_compile_on_a_full_disk(fresh_kernel, tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "replace", full)
+    assert fresh_kernel()(14) == 42
+    assert not list(tmp_path.rglob("*.nb?"))

@@ -1,21 +1,60 @@
 """Refusing work that would not fit in memory, before it starts."""
 
 import os
-from pathlib import Path
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
 
 _ASSUMED_MEMORY = 16 * 2**30
+_PROCESS = Path("/proc/self")
+_GROUPS = Path("/sys/fs/cgroup")
 
 
 def memory_size() -> int:
-    """Bytes of memory on this machine or container; 16 GiB where the system does not say."""
+    """Bytes that this process may use; 16 GiB where the system does not say."""
     try:
         size = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     except (AttributeError, ValueError, OSError):
         return _windows_memory_size()
+    return min([size, *_group_limits(), *_left_under_ulimit()])
+
+
+def _lines(path: Path) -> list[str]:
     try:
-        return min(size, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return size
+        return path.read_text(errors="replace").splitlines()
+    except OSError:
+        return []
+
+
+def _group_limits() -> Iterator[int]:
+    """Of this process's control group and all above it, as containers and SLURM set them."""
+    for line in _lines(_PROCESS / "cgroup"):
+        _, controllers, group = line.split(":", 2)
+        if not controllers:
+            root, name = _GROUPS, "memory.max"  # version 2
+        elif "memory" in controllers.split(","):
+            root, name = _GROUPS / "memory", "memory.limit_in_bytes"
+        else:
+            continue
+        own = PurePosixPath(group.lstrip("/"))
+        for folder in (own, *own.parents):
+            yield from (int(text) for text in _lines(root / folder / name) if text.isdigit())
+
+
+def _left_under_ulimit() -> Iterator[int]:
+    """`ulimit -v` and `-d` count address space, of which libraries and threads take a lot."""
+    if sys.platform == "win32":
+        return
+    import resource
+
+    for kind, field in ((resource.RLIMIT_AS, "VmSize:"), (resource.RLIMIT_DATA, "VmData:")):
+        limit, _ = resource.getrlimit(kind)
+        if limit != resource.RLIM_INFINITY:
+            with suppress(StopIteration):
+                taken = next(x for x in _lines(_PROCESS / "status") if x.startswith(field))
+                limit -= 1024 * int(taken.split()[1])
+            yield max(limit, 0)
 
 
 def _windows_memory_size() -> int:
@@ -28,10 +67,10 @@ def _windows_memory_size() -> int:
 
 
 def fits_in_memory(n_bytes: float, what: str, mend: str) -> None:
-    """Raise if `what` needs more than half of the machine's memory."""
+    """Raise if `what` needs more than half of the memory that this process may use."""
     limit = memory_size() / 2
     if not n_bytes <= limit:
         raise ValueError(
             f"{what} is too large for memory: it needs about {n_bytes / 2**30:.3g} GiB, and the "
-            f"limit is {limit / 2**30:.3g} GiB, half of this machine's. {mend}"
+            f"limit is {limit / 2**30:.3g} GiB, half of what this process may use. {mend}"
         )
