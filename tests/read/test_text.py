@@ -195,8 +195,11 @@ def test_mse(save, times, options):
     assert_allclose([bursts.time, bursts.velocity], [[0.00125, 0.003005], [0.75, 0.75]])
     assert bursts.residence_time is None
     if options:
-        with pytest.raises(ValueError, match=r"(?s)line 1.*--time-unit ms\+us"):
+        with pytest.raises(ValueError, match=r"(?s)line 1.*--time-unit") as refusal:
             read(path)
+        assert (
+            len(read(path, time_unit=str(refusal.value).split("--time-unit ")[1].split()[0])) == 2
+        )
 
 
 def test_no_header(save):
@@ -218,8 +221,8 @@ def test_a_broken_first_row_is_not_taken_for_a_title(save):
 def test_unknown_names_keep_their_units(save):
     path = save("Zeit [ms],Dauer [us],Geschwindigkeit [m/s]\n" + BARE)
     assert_three_bursts(read(path, columns="time,residence,velocity"))
-    with pytest.warns(UserWarning, match="without residence times.*'Dauer'"):
-        assert read(save(TABLE.replace("Transit time", "Dauer"))).residence_time is None
+    with pytest.warns(UserWarning, match="without residence times.*'Dead time'"):
+        assert read(save(TABLE.replace("Transit time", "Dead time"))).residence_time is None
 
 
 def test_units(save):
@@ -307,10 +310,11 @@ def test_statistics(save):
         (TABLE.replace("[ms]", "[ticks]"), "No known unit is given for the time"),
         (HEADER + "s,us,m/s\n" + BARE, "No known unit is given for the time"),
         (bytes(range(256)), "binary"),
-        (b"\x1f\x8b\x08\x00", "compressed"),
+        (b"\x1f\x8b\x08\x00", "gzip file is damaged"),
+        (b"BZh91AY&SY", "compressed"),
         (b"\xd0\xcf\x11\xe0\xa1", "xlsx"),
         (b"PK\x03\x04 and no more", "damaged"),
-        (b"MATLAB 7.3 MAT-file", "'-v7'"),
+        (b"MATLAB 7.3 MAT-file", "MATLAB file is damaged"),
         ("1.5," * 50_000, "too long"),
     ],
     ids=lambda value: str(value)[:20],

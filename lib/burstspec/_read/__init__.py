@@ -1,7 +1,8 @@
 """Reading what labs export.
 
-A format's module turns a file into `Table`s, `columns` finds the channels among a table's
-names, and `runs` turns one channel's numbers into bursts.
+A format's module turns a file into `Table`s: `text`, `excel`, `arrays` or `matlab`. `columns` finds
+a table's channels from its `names` and, through `roles`, from its first `values`. `runs` turns one
+channel's numbers into bursts.
 """
 
 import os
@@ -11,27 +12,34 @@ from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any, Literal
+from typing import IO, Any, Literal
 
 from .._bursts import Bursts
 from .._channels import Channels, Position
 from .._support.checks import one_of, whole
-from .arrays import matlab_tables, numpy_tables
+from .._support.default_channel import DEFAULT_CHANNEL
+from .arrays import numpy_tables
 from .excel import excel_tables
+from .matlab import matlab_73_tables, matlab_tables
+from .mse import check_name
+from .packed import Content, content_of
 from .runs import Run, find_runs
 from .table import NotBurstData, ReadOptions, Table, ask, damaged, spelled
 from .text import text_tables
 
 __all__ = ["SUFFIXES", "Measurement", "NotBurstData", "load", "read", "read_channels"]
 
-SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".xlsx", ".npz", ".mat")
+SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".lvm", ".xlsx", ".npz", ".mat", ".gz")
 
 _RUNS_LISTED = 8
+_HDF5 = b"\x89HDF"
 _UNREADABLE = {
-    b"MATLAB 7.3": "MATLAB's v7.3 format is not read. Save it again with save(name, '-v7').",
-    b"\x89HDF": "HDF5 is not read. Save the bursts as text, as .npz, or as .mat with '-v7'.",
+    _HDF5: "HDF5 is read only as MATLAB writes it. Save the bursts as text, .npz or .mat.",
     b"\xd0\xcf\x11\xe0": "Old (.xls) and encrypted Excel files are not read. Save it as .xlsx.",
-    b"\x1f\x8b": "The file is compressed. Unpack it first.",
+    **dict.fromkeys(
+        [b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ", b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd"],
+        "The file is compressed, and only one layer of gzip is read. Unpack it first.",
+    ),
 }
 
 
@@ -59,7 +67,7 @@ class Measurement:
 
 def read(
     path: str | os.PathLike[str],
-    channel: int | str = 0,
+    channel: int | str = DEFAULT_CHANNEL,
     *,
     columns: str | Sequence[str] | None = None,
     time_unit: str | None = None,
@@ -78,9 +86,10 @@ def read(
     Parameters
     ----------
     path : str or path
-        A text, .xlsx, .npz, .npy or .mat file.
+        A text, .xlsx, .npz, .npy or .mat file, which may be packed with gzip.
     channel : int or str
-        Index among the velocities, from 0, or a name such as ``"U"``.
+        Index among the velocities, from 0, or a name such as ``"U"``. If it is not given, the
+        first velocity that is no reference speed.
     columns : str or sequence of str, optional
         What each column holds: ``time``, ``residence``, ``velocity``, or ``-`` if unused.
         For example ``"-,time,residence,velocity,velocity"``.
@@ -112,7 +121,8 @@ def read(
     Warns
     -----
     UserWarning
-        If the last line is cut off, or a stated unit overrules the file's.
+        If anything is inferred or left out, a stated unit overrules the file's, or the numbers
+        make no sense in their units.
 
     Examples
     --------
@@ -137,14 +147,15 @@ def read_channels(
 ) -> Channels:
     """Read every velocity component of a file in one pass, with the probe's position.
 
-    `channels` picks some, by name or index. The other options are those of `read`.
+    `channels` picks some, by name or index; otherwise a reference speed is left out, with a
+    warning. The other options are those of `read`.
     """
     return load(path, channels, **options).chosen
 
 
 def load(
     path: str | os.PathLike[str],
-    channel: int | str | Sequence[int | str] | None = 0,
+    channel: int | str | Sequence[int | str] | None = DEFAULT_CHANNEL,
     **options: Any,
 ) -> Measurement:
     """One channel, several, or with None all, and what the file says about them."""
@@ -161,48 +172,67 @@ def load(
         raise ValueError(f"encoding={settings.encoding!r} is unknown; try 'cp1252'.") from None
     if file.is_dir():
         raise IsADirectoryError(f"{file} is a folder. Name one file in it.")
-    mse = file.name.lower().endswith(".speed.msebp.txt")
     try:
-        with closing(_tables(file, settings)) as tables:
-            runs = (run for table in tables for run in find_runs(table, wanted, settings, mse))
+        check_name(settings)
+        with file.open("rb") as opened, closing(_tables(content_of(opened), settings)) as tables:
+            runs = (run for table in tables for run in find_runs(table, wanted, settings))
             chosen = _choose_run(runs, settings.run)
         named: dict[str, Bursts] = {}
         for run in chosen:
             name = f"{run.channel} ({len(named)})" if run.channel in named else run.channel
             named[name] = run.bursts(settings)
     except ValueError as error:
-        kind = NotBurstData if isinstance(error, NotBurstData) else ValueError
+        # A folder's other packed files, such as backup.tar.gz, are no failed measurements.
+        outer, inner = file.suffix.lower(), Path(file.stem).suffix.lower()
+        other = outer == ".gz" and inner[1:].isalpha() and inner not in SUFFIXES
+        kind = NotBurstData if other or isinstance(error, NotBurstData) else ValueError
         raise kind(f"{file.name}: {error}") from error.__cause__
+    except MemoryError:
+        raise ValueError(
+            f"{file.name}: The file is too large for the memory that is free. Export the record "
+            "alone, or in shorter parts."
+        ) from None
     return Measurement(Channels(named, position=run.table.position), run.channels, run.table.format)
 
 
-def _tables(path: Path, options: ReadOptions) -> Generator[Table, None, None]:
+def _tables(content: Content, options: ReadOptions) -> Generator[Table, None, None]:
     """The file's tables, by its first bytes rather than its suffix."""
-    with path.open("rb") as file:
-        start = file.read(16)
+    start = content.start
     if not start:
         raise ValueError("The file is empty. Export it again.")
     for signature, message in _UNREADABLE.items():
         if start.startswith(signature):
             raise ValueError(message)
-    members = []
+    named_mat = options.source.lower().removesuffix(".gz").endswith(".mat")
     if start.startswith(b"PK\x03\x04"):
-        with damaged("Excel file or archive"), zipfile.ZipFile(path) as archive:
-            members = archive.namelist()
-    if "xl/workbook.xml" in members:
-        yield from excel_tables(path, options)
-    elif start.startswith(b"\x93NUMPY") or any(name.endswith(".npy") for name in members):
-        yield from numpy_tables(path)
-    elif members:
-        raise ValueError("This archive is neither .xlsx nor .npz. Unpack it, or save it as one.")
-    elif start.startswith(b"MATLAB 5.0") or (path.suffix.lower() == ".mat" and b"\0" in start):
-        yield from matlab_tables(path)
+        yield from _archive_tables(content.seekable(), options)
+    elif start.startswith(b"\x93NUMPY"):
+        yield from numpy_tables(content.seekable())
+    elif start.startswith(b"MATLAB 7.3") or start[512:].startswith(_HDF5):
+        yield from matlab_73_tables(content.seekable())
+    elif start.startswith(b"MATLAB 5.0") or (named_mat and b"\0" in start[:16]):
+        yield from matlab_tables(content.seekable())
     else:
-        yield from text_tables(path, options)
+        yield from text_tables(content, options)
+
+
+def _archive_tables(file: IO[bytes], options: ReadOptions) -> Iterator[Table]:
+    with damaged("Excel file or archive"):
+        archive = zipfile.ZipFile(file)
+    with archive:
+        if "xl/workbook.xml" in archive.namelist():
+            yield from excel_tables(archive, options)
+        elif any(name.endswith(".npy") for name in archive.namelist()):
+            yield from numpy_tables(archive)
+        else:
+            raise ValueError(
+                "This archive is neither .xlsx nor .npz. Unpack it, or save it as one."
+            )
 
 
 def _choose_run(runs: Iterator[tuple[Run, ...]], index: int | None) -> tuple[Run, ...]:
     listing: list[str] = []
+    lengths: list[int] = []
     problem = ""
     for count, together in enumerate(islice(runs, _RUNS_LISTED if index is None else None), 1):
         run = together[0]
@@ -217,11 +247,18 @@ def _choose_run(runs: Iterator[tuple[Run, ...]], index: int | None) -> tuple[Run
             )
         if count <= _RUNS_LISTED:
             listing.append(f"  run {count - 1}: {run.extent()}")
+        lengths.append(len(run.columns["time"]))
     if not listing:
         raise ValueError("The file is empty. Export it again.")
+    usable = [i for i, length in enumerate(lengths) if length > 1]
+    if not usable and (problem or index is not None):
+        raise ValueError(
+            "The arrival time falls from row to row. Sort the rows by time, or check which column "
+            "holds it.\n" + "\n".join(listing)
+        )
     if index is not None:
-        raise ValueError(f"There is no run {index}. For the last, give {spelled(run=count - 1)}.")
+        raise ValueError(f"There is no run {index}. For the last, give {spelled(run=usable[-1])}.")
     if problem:
         more = ["  ..."] * (count == _RUNS_LISTED)
-        raise ask(f"{problem} Choose one.", "\n".join(listing + more), run=0)
+        raise ask(f"{problem} Choose one.", "\n".join(listing + more), run=usable[0])
     return together

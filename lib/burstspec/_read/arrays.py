@@ -1,48 +1,63 @@
-"""NumPy and MATLAB files, whose vectors and matrix columns make up one table."""
+"""NumPy files, and any variables whose vectors and matrix columns make up one table."""
 
 import math
 import zipfile
-from collections.abc import Collection, Iterator
-from pathlib import Path
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from typing import IO, Any
 
 import numpy as np
+from numpy.lib import format as npy
 
-from .table import Rows, Table, check_size, damaged
+from .._support.checks import Floats
+from .table import HEAD_LINES, Rows, Table, check_size, damaged
 
+# Stands in for what is not loaded, and is refused if it is chosen. Unpickling could run code.
+OBJECTS = np.array([None, None])
+_MOST_COLUMNS = 1000
 
-def numpy_tables(path: Path) -> Iterator[Table]:
-    size = path.stat().st_size
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-    check_size(size / 24)
-    variables: dict[str, Any] = {}
-    with damaged("NumPy file"), path.open("rb") as file:
-        stored = np.load(file, allow_pickle=False)
-        if isinstance(stored, np.ndarray):
-            stored = {"array": stored}
-        for name in stored:
-            try:
-                variables[name] = stored[name]
-            except ValueError as error:
-                if "allow_pickle" not in str(error):
-                    raise
-                # Unpickling could run code. This stands in, and is refused if it is chosen.
-                variables[name] = np.array([None, None])
-    yield _table("NumPy file", variables)
+Shape = tuple[int, ...]
 
 
-def matlab_tables(path: Path) -> Iterator[Table]:
-    from scipy.io import loadmat, whosmat
+def could_be_columns(shape: Shape) -> bool:
+    """Whether an array is a vector or a matrix of bursts, rather than an image or a volume."""
+    sides = sorted(side for side in shape if side != 1)
+    return len(sides) == 1 or (len(sides) == 2 and sides[0] <= _MOST_COLUMNS)
 
-    with path.open("rb") as file:
-        with damaged("MATLAB file"):
-            values = sum(math.prod(shape) for _, shape, _ in whosmat(file))
-        check_size(max(values, path.stat().st_size / 8) / 3)
-        with damaged("MATLAB file"):
-            stored = loadmat(file, simplify_cells=True)
-    yield _table("MATLAB file", {k: v for k, v in stored.items() if not k.startswith("__")})
+
+def check_arrays(arrays: list[tuple[Shape, int]]) -> None:
+    """Raise unless arrays of these shapes and item sizes fit, with bursts made of the longest."""
+    longest = max((side for shape, _ in arrays for side in shape), default=0)
+    check_size(longest, sum(math.prod(shape) * size for shape, size in arrays))
+
+
+def numpy_tables(source: IO[bytes] | zipfile.ZipFile) -> Iterator[Table]:
+    members: dict[str, Callable[[], AbstractContextManager[IO[bytes]]]]
+    if isinstance(source, zipfile.ZipFile):
+        names = (name for name in source.namelist() if name.endswith(".npy"))
+        members = {name.removesuffix(".npy"): partial(source.open, name) for name in names}
+    else:
+        members = {"array": lambda: nullcontext(source)}
+    headers = {}
+    for name, opened in members.items():
+        with damaged("NumPy file"), opened() as file:
+            old = npy.read_magic(file) == (1, 0)
+            shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(
+                file
+            )
+        if dtype.hasobject:
+            headers[name] = OBJECTS.shape, OBJECTS.dtype
+        elif dtype.kind not in "SU" and (could_be_columns(shape) or dtype.names):
+            headers[name] = shape, dtype
+    check_arrays([(shape, dtype.itemsize) for shape, dtype in headers.values()])
+    variables = {}
+    for name, (_, dtype) in headers.items():
+        with damaged("NumPy file"), members[name]() as file:
+            file.seek(0)
+            variables[name] = OBJECTS if dtype.hasobject else npy.read_array(file)
+    yield table_of("NumPy file", variables)
 
 
 def _vectors(name: str, value: Any) -> Iterator[tuple[str, str, np.ndarray]]:
@@ -52,16 +67,35 @@ def _vectors(name: str, value: Any) -> Iterator[tuple[str, str, np.ndarray]]:
         for field in value if isinstance(value, dict) else value.dtype.names:
             for title, own, vector in _vectors(field, value[field]):
                 yield f"{name}.{title}", own, vector
-    elif is_array and value.dtype.kind not in "SU":
+    elif is_array and value.dtype.kind not in "SU" and could_be_columns(value.shape):
         array = value.squeeze()
         if array.ndim == 1:
             yield name, name, array
-        elif array.ndim == 2:
+        else:
             for i, vector in enumerate(array if len(array) < array.shape[1] else array.T):
                 yield f"{name}, part {i + 1}", "", vector
 
 
-def _table(kind: str, variables: dict[str, Any]) -> Table:
+def _numbers(vector: np.ndarray) -> Floats:
+    """As floats: dates in s from the first one's whole second, and NaN for what is no number."""
+    if _holds_times(vector):
+        origin = (
+            vector[0].astype("datetime64[s]")
+            if vector.dtype.kind == "M"
+            else np.timedelta64(0, "s")
+        )
+        return (vector - origin) / np.timedelta64(1, "s")
+    if vector.dtype.kind not in "fiu":
+        return np.full(len(vector), np.nan)
+    return vector.astype(float, copy=False)
+
+
+def _holds_times(vector: np.ndarray) -> bool:
+    timed = vector.dtype.kind in "mM"
+    return timed and np.datetime_data(vector.dtype)[0] not in ("generic", "Y", "M")
+
+
+def table_of(kind: str, variables: dict[str, Any]) -> Table:
     found = [vector for name, value in variables.items() for vector in _vectors(name, value)]
     objects = "Python or MATLAB objects (pickled data is never loaded)"
     preview = "\n".join(
@@ -78,12 +112,17 @@ def _table(kind: str, variables: dict[str, Any]) -> Table:
     def rows(wanted: list[int], ends: Collection[int]) -> Rows:
         chosen = {found[i][0]: found[i][2] for i in wanted}
         for title, vector in chosen.items():
-            if vector.dtype.kind not in "fiu":
+            if vector.dtype.kind not in "fiu" and not _holds_times(vector):
                 held = objects if vector.dtype == object else f"values of type {vector.dtype}"
                 raise ValueError(f"{title} holds {held}. Save it as an array of real numbers.")
         if len({len(vector) for vector in chosen.values()}) > 1:
-            lengths = ", ".join(f"{title} has {len(vector)}" for title, vector in chosen.items())
-            raise ValueError(f"The arrays differ in length: {lengths}. Save one value a burst.")
-        return [v.astype(float, copy=False) for v in chosen.values()], lambda i: f"row {i + 1}"
+            each = ", ".join(f"{title} has {len(vector)}" for title, vector in chosen.items())
+            raise ValueError(f"The arrays differ in length: {each}. Save one value a burst.")
+        check_size(len(found[wanted[0]][2]) * max(len(wanted) / 3, 1))
+        return [_numbers(vector) for vector in chosen.values()], lambda i: f"row {i + 1}"
 
-    return Table(kind, [name for _, name, _ in found], preview, rows)
+    # A vector whose length no other shares is no part of the bursts.
+    lengths = Counter(len(vector) for _, _, vector in found)
+    head = [_numbers(v[:HEAD_LINES]) if lengths[len(v)] > 1 else np.empty(0) for _, _, v in found]
+    clocks = {i for i, (_, _, vector) in enumerate(found) if _holds_times(vector)}
+    return Table(kind, [name for _, name, _ in found], preview, head, rows, clocks=clocks)

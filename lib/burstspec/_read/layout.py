@@ -1,15 +1,23 @@
 """Finding the separator, decimal mark, names and position in the first lines of a text."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import takewhile
+
+import numpy as np
 
 from .._channels import Position
-from .cells import Dialect, filled, numbers_in, split
-from .columns import describe, is_header, is_unit, plain_unit, stated_roles
-from .table import ReadOptions, ask
+from .._support.checks import Floats
+from .cells import Dialect, filled, numbers_in, split, values_in
+from .clock import CLOCK, Clock
+from .header import below_column_numbers, find_header, with_unnamed_column
+from .programs import SEGMENT, ZONE, program_header
+from .table import ReadOptions, ask, stated_roles
 
-HEAD_LINES = 300
-NEW_RUN = re.compile(r'(?i)[\s"]*(DXEX\s|[a-z]:[\\/]|\\\\\w)')  # or a Windows path
+# Dantec's first line, a Windows path, a zone of Tecplot's or a segment of LabVIEW's.
+NEW_RUN = re.compile(rf'(?i)[\s"]*(DXEX\s|[a-z]:[\\/]|\\\\\w|{ZONE}|{SEGMENT})')
 _METRES = {"m": 1.0, "cm": 1e2, "mm": 1e3, "um": 1e6, "µm": 1e6}
 _LENGTH = rf"\s*([-+]?\d+(?:[.,]\d+)?) *({'|'.join(_METRES)})\b"
 _POSITION = re.compile(r'(?:^|[;\t"])' + r'"?[;\t]"?'.join([_LENGTH] * 3))
@@ -23,6 +31,13 @@ class Layout:
     format: str
     position: Position | None
     preview: str
+    head: list[Floats]
+    clocks: dict[int, str]  # for each column of times of day, the cell that they count from
+
+
+def cell_readers(dialect: Dialect, clocks: dict[int, str]) -> list[Callable[[str], float]]:
+    """For each column, what turns its cells into numbers, from the first row on."""
+    return [Clock(clocks[i]) if i in clocks else dialect.number for i in range(dialect.width)]
 
 
 def find_separator(lines: list[str]) -> str | None:
@@ -30,7 +45,7 @@ def find_separator(lines: list[str]) -> str | None:
 
     def score(separator: str) -> float:
         rows = ([cell for cell in split(line, separator) if cell] for line in lines)
-        share = sum(n / len(row) for row in rows if (n := len(numbers_in(row))) > 1)
+        share = sum(n / len(row) for row in rows if (n := len(values_in(row))) > 1)
         # Commas and spaces also occur within cells.
         return share * (2 if separator in "\t;" else 1)
 
@@ -40,7 +55,9 @@ def find_separator(lines: list[str]) -> str | None:
 
 def find_layout(lines: list[str], first_line: int, options: ReadOptions) -> Layout:
     """The layout of the table that begins in `lines`, of which the first has this number."""
-    body = ["" if NEW_RUN.match(line) else line for line in lines]
+    header = program_header(lines)
+    skipped = header.start if header else 0
+    body = ["" if i < skipped or NEW_RUN.match(line) else line for i, line in enumerate(lines)]
     separator = find_separator(body)
     if separator is None:
         raise ValueError(
@@ -49,18 +66,20 @@ def find_layout(lines: list[str], first_line: int, options: ReadOptions) -> Layo
             + _preview(lines, 0, first_line)
         )
     rows = [split(line, separator) for line in body]
-    names, top, start = _find_names(body, rows, separator)
-    data = [row for row in rows[start:] if len(numbers_in(row)) > 1]
+    header = header or find_header(body, rows, separator)
+    header = below_column_numbers(header, rows, options)
+    names, top, start = header.names, header.top, header.start
+    own = takewhile(lambda i: not NEW_RUN.match(lines[i]), range(start, len(lines)))
+    data = [rows[i] for i in own if len(values_in(rows[i])) > 1]
+    data = data or [row for row in rows[start:] if len(values_in(row)) > 1]
     widths = [filled(row) for row in data]
     usual = max(set(widths), key=widths.count, default=0)
-    stated = 0 if options.columns is None else len(stated_roles(options.columns))
-    if stated == usual != len(names):
-        names = []
-    names = names or [""] * usual
 
     preview = _preview(lines, top, first_line)
     version = re.search(r"(?im)^\W*DXEX\s+(v\d+)", "\n".join(lines[:top]))
-    if version:
+    if header.format:
+        kind = header.format
+    elif version:
         kind = f"Dantec BSA Flow export (DXEX {version[1]})"
     elif any(re.match(r"(?i)velocity ch\. ?\d", name) for name in names):
         kind = "TSI FlowSizer export"
@@ -71,80 +90,64 @@ def find_layout(lines: list[str], first_line: int, options: ReadOptions) -> Layo
         x, y, z = (float(found[i].replace(",", ".")) / _METRES[found[i + 1]] for i in (1, 3, 5))
         position = (x, y, z)
     decimal = options.decimal or _find_decimal(data, separator, bool(version), preview)
-    dialect = Dialect(separator, len(names), decimal, options.decimal is not None)
-    return Layout(dialect, names, start, kind, position, preview)
+    width = max(usual, len(names))
+    dialect = Dialect(separator, width, decimal, options.decimal is not None, header.remarks)
+    clocks = _find_clocks(data, width)
+    head = _first_values(data, cell_readers(dialect, clocks))
+    if names and len(names) == usual - 1 and not header.remarks:
+        names = with_unnamed_column(names, data[0], head, options)
+    stated = 0 if options.columns is None else len(stated_roles(options.columns))
+    if not names or stated == usual != len(names):
+        names = [""] * usual
+    dialect = replace(dialect, width=len(names))
+    return Layout(dialect, names, start, kind, position, preview, head[: len(names)], clocks)
 
 
-def _split_names(line: str, separator: str, width: int) -> list[str]:
-    line = re.sub(r"^\s*[#%]+ *", "", line)
-    names = split(line, separator)
-    if separator == " " and len(names) != width:
-        # Names of several words: cut after units, at wide gaps and at punctuation instead.
-        phrases = re.split(r"\s*[,;\t]\s*|(?<=[\])])\s+|\s{2,}", line.strip())
-        return phrases if len(phrases) == width else names
-    return names
+def _find_clocks(rows: list[list[str]], width: int) -> dict[int, str]:
+    found = {}
+    for i in range(width):
+        cells = [row[i] for row in rows if row[i:] and row[i]]
+        times = list(filter(CLOCK.fullmatch, cells))
+        if 2 * len(times) > len(cells):
+            found[i] = times
+    # Channels keep their offsets if all count from one time: the first of a clock that moves.
+    origins = sorted(found.values(), key=lambda times: len(set(times)) == 1)
+    return dict.fromkeys(found, origins[0][0]) if found else {}
 
 
-def _find_names(
-    lines: list[str], rows: list[list[str]], separator: str
-) -> tuple[list[str], int, int]:
-    """The names, the index of their line, and that of the first line of data."""
-    counts = [len(numbers_in(row)) for row in rows]
-    first = next(i for i, count in enumerate(counts) if count > 1)
-    # A line such as "Position, 10, 20, 30" may precede the names, but a row of numbers may not.
-    end = next((i for i, row in enumerate(rows) if counts[i] > 1 and numbers_in(row[:1])), None)
-    titles = [_split_names(line, separator, len(rows[end or first])) for line in lines]
-    headers = [i for i, row in enumerate(titles[:end]) if not numbers_in(row) and is_header(row)]
-    above = [i for i in range(first) if any(titles[i])]
-
-    def holds_units(i: int) -> bool:
-        dashes = set(titles[i]) - {""} == {"-"}
-        return not counts[i] and (dashes or any(map(is_unit, titles[i])))
-
-    if headers:
-        top = max((i for i in headers if i < first), default=headers[0])
-    else:
-        # With no names to go by, a damaged first row must not pass for a title.
-        while above and counts[above[-1]]:
-            row = rows[above[-1]]
-            if not numbers_in(row[:1]) and filled(row) != filled(rows[first]):
-                break
-            first = above.pop()
-        if not above or counts[above[-1]]:
-            return [], first, first
-        top = above[-2] if len(above) > 1 and holds_units(above[-1]) else above[-1]
-        if filled(titles[top]) != filled(rows[first]):
-            return [], top, first
-    names = titles[top][: filled(titles[top])]
-    below = next((i for i in range(top + 1, len(rows)) if any(rows[i])), top)
-    if below == top or not holds_units(below):
-        return names, top, top + 1
-    if len(titles[below]) < len(names):
-        return names, top, below + 1  # it is unclear which unit is whose
-    return list(map(_with_unit, names, titles[below])), top, below + 1
+def _first_values(rows: list[list[str]], readers: list[Callable[[str], float]]) -> list[Floats]:
+    values = np.full((len(readers), len(rows)), np.nan)
+    for j, row in enumerate(rows):
+        for i, (cell, read) in enumerate(zip(row, readers, strict=False)):
+            with suppress(ValueError):
+                values[i, j] = read(cell)
+    return list(values)
 
 
-def _with_unit(name: str, unit: str) -> str:
-    own = describe(name)
-    if plain_unit(unit) in ("", "-", own.unit):
-        return name
-    # Two units that disagree make an unknown one, which the user is asked about.
-    return f"{own.label} [{own.unit + ' or ' if own.unit else ''}{plain_unit(unit)}]"
+def decimal_votes(cells: list[str]) -> tuple[dict[str, int], dict[str, list[str]]]:
+    """For each mark, how many numbers show it to be decimal, and those that leave it open."""
+    votes = {".": 0, ",": 0}
+    doubtful: dict[str, list[str]] = {}
+    for cell in numbers_in(cells):
+        if marks := re.findall("[.,]", cell):
+            if re.fullmatch(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}", cell):
+                doubtful.setdefault(marks[0], []).append(cell)
+            elif len(marks) > 1 and len(set(marks)) == 1:
+                votes[",."[marks[0] == ","]] += 1  # a mark that repeats separates thousands
+            else:
+                votes[marks[-1]] += 1
+    return votes, doubtful
 
 
 def _find_decimal(rows: list[list[str]], separator: str, dantec: bool, preview: str) -> str:
-    votes, doubtful = {".": 0, ",": 0}, {}
-    for cell in (cell for row in rows for cell in numbers_in(row)):
-        if marks := re.findall("[.,]", cell):
-            if re.fullmatch(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*", cell) and not dantec:
-                doubtful[marks[-1]] = cell
-            else:
-                votes[marks[-1]] += 1
+    votes, doubtful = decimal_votes([cell for row in rows for cell in row])
+    if dantec:  # which never separates thousands
+        votes = {mark: count + len(doubtful.get(mark, ())) for mark, count in votes.items()}
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
     if "," in doubtful or (doubtful and separator == ";"):
         mark = min(doubtful)
-        problem = f"In {doubtful[mark]}, {mark!r} may mark decimals or thousands. "
+        problem = f"In {doubtful[mark][-1]}, {mark!r} may mark decimals or thousands. "
         raise ask(problem + "Say which is the decimal mark.", preview, decimal=mark)
     return "."
 

@@ -1,16 +1,19 @@
 """A table's numbers into runs of bursts: padding off, units converted, split at clock resets."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain, pairwise, zip_longest
 
 import numpy as np
 
 from .._bursts import Bursts
 from .._support.checks import Floats
-from .columns import Column, choose, divisors, early_ends, find_channels, plain_unit
-from .table import ReadOptions, Rows, Table, ask
+from .columns import Channel, borrows_clock, choose, divisors, early_ends, find_channels
+from .mse import with_one_clock
+from .table import ReadOptions, Rows, Table
+from .values import absurdities, look_swapped
 
+_JUDGED = 5000  # bursts, to see whether units and columns make sense
 _WORDS = {"time": "arrival time", "residence": "residence time", "velocity": "velocity"}
 
 
@@ -37,18 +40,30 @@ class Run:
             options.warn("Every residence time is zero; reading without them.")
             residence = None
         time, velocity = self.columns["time"], self.columns["velocity"]
-        return Bursts(time, velocity, residence, source=options.source, channel=self.channel)
+        bursts = Bursts(time, velocity, residence, source=options.source, channel=self.channel)
+        _doubt(bursts[:_JUDGED], options)
+        return bursts
+
+
+def _doubt(bursts: Bursts, options: ReadOptions) -> None:
+    velocity, residence = bursts.velocity, bursts.residence_time
+    if found := absurdities(bursts.time, velocity, residence):
+        options.warn(f"As read, {'; '.join(found)}. Check the units and the columns.")
+    if options.columns is not None and residence is not None and look_swapped(residence, velocity):
+        options.warn(
+            "The velocities scatter as residence times do, and the residence times as velocities "
+            "do. Check whether those columns are swapped."
+        )
 
 
 def find_runs(
-    table: Table, wanted: Sequence[int | str] | None, options: ReadOptions, mse: bool
+    table: Table, wanted: Sequence[int | str] | None, options: ReadOptions
 ) -> Iterator[tuple[Run, ...]]:
-    """Each run of the `wanted` channels, or of all. `mse` says that the file is named as MSE's."""
-    if mse:
-        table, options = _as_mse(table, options)
+    """Each run of the `wanted` channels, or of all."""
+    table, options = with_one_clock(table, options)
     channels = find_channels(table, options)
     labels, ends = tuple(each["velocity"].label for each in channels), early_ends(channels)
-    chosen = [choose(channels, c, table, options) for c in wanted or range(len(channels))]
+    chosen = choose(channels, wanted, table, options)
     scales = [divisors(channel, table, options) for channel in chosen]
     indices = list(dict.fromkeys(c.index for channel in chosen for c in channel.values()))
     values, where = table.rows(indices, ends)
@@ -58,8 +73,14 @@ def find_runs(
     runs: list[Iterator[Run]] = []
     for channel, scale in zip(chosen, scales, strict=True):
         rows = _without_padding(own.pop(0), where, sparse=bool(ends))
-        if len(rows[0][0]) < 2 and wanted is None and (own or runs):
+        unused = borrows_clock(channel) and not np.nan_to_num(rows[0][-1]).any()
+        if (len(rows[0][0]) < 2 or unused) and wanted is None and (own or runs):
             options.warn(f"{channel['velocity'].label} holds no bursts, and is left out.")
+        elif borrows_clock(channel) and not np.nan_to_num(rows[0][-1][-3:]).any():
+            raise ValueError(
+                f"{channel['velocity'].label} ends before the only column of times does, so those "
+                "are not its own. Export it with its arrival times."
+            )
         else:
             runs.append(_split_at_resets(table, channel, scale, labels, *rows))
     for together in zip_longest(*runs):
@@ -72,7 +93,7 @@ def find_runs(
 
 def _split_at_resets(
     table: Table,
-    chosen: dict[str, Column],
+    chosen: Channel,
     scales: list[float],
     labels: tuple[str, ...],
     values: list[Floats],
@@ -91,6 +112,8 @@ def _split_at_resets(
                 f"The {_WORDS[role]} (column {chosen[role].index + 1}) is {fault} on {where(row)}, "
                 f"and {np.count_nonzero(~valid):,} of {len(valid):,} rows have such a value. "
                 "Mend or delete them."
+                + " Or is this column a velocity?"
+                * bool(np.mean(column < 0) > 0.02)
             )
     time, label = columns["time"], chosen["velocity"].label
     resets = np.flatnonzero(time[1:] < time[:-1]) + 1
@@ -108,30 +131,3 @@ def _without_padding(values: list[Floats], where: Callable[[int], str], sparse: 
     if not (sparse and empty.any()):
         return values, where
     return [column[~empty] for column in values], lambda i: where(int(np.flatnonzero(~empty)[i]))
-
-
-def _as_mse(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
-    """Make one time of the two columns, in ms and us, that a miniLDV writes."""
-    if options.columns is not None or table.names != [""] * 4:
-        return table, options
-    (ms, us, speed), where = table.rows([0, 1, 2], ())
-    clock = options.time_unit and plain_unit(str(options.time_unit))
-    # Comparisons are negated so that an empty cell is reported with its line, further on.
-    if clock is None and not np.any((ms % 1 > 0) | (us < 0) | (us >= 1000)):
-        clock = "ms+us"  # whole milliseconds and the remainder
-    elif clock is None and not np.any(abs(us / 1000 - ms) > 1):
-        clock = "us"  # one clock written twice
-    if clock not in ("ms", "us", "ms+us"):
-        problem = (
-            "The two times of this MSE miniLDV export are neither one clock written twice nor "
-            "whole ms and a remainder. Choose the first (ms), the second (us) or the sum (ms+us)."
-        )
-        raise ask(problem, table.preview, time_unit="ms+us")
-    time = us if clock == "us" else ms * 1000 + (us if clock == "ms+us" else 0)
-    merged = Table(
-        f"MSE miniLDV export (time from {clock})",
-        ["time [us]", "", "speed [m/s]"],
-        table.preview,
-        lambda wanted, ends: ([{0: time, 2: speed}[i] for i in wanted], where),
-    )
-    return merged, replace(options, time_unit=None)

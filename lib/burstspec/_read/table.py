@@ -1,5 +1,7 @@
 """What every file format is reduced to, and how a refusal is worded."""
 
+import re
+import shlex
 import warnings
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,12 +14,14 @@ from .._support.memory import fits_in_memory
 # Columns of numbers, NaN where a cell is empty, and a function from a row's index to "line 12".
 Rows = tuple[list[Floats], Callable[[int], str]]
 
+HEAD_LINES = 300  # how many show the layout, and what the columns hold
+
 # Three columns of doubles, held twice while they are joined or frozen, and masks.
 _BYTES_A_BURST = 56
 
 
 class NotBurstData(ValueError):
-    """The file holds statistics, not bursts."""
+    """The file holds statistics or something else, not bursts."""
 
 
 @dataclass(frozen=True)
@@ -49,8 +53,22 @@ class Table:
     format: str
     names: list[str]  # empty strings where the file gives none
     preview: str
+    head: list[Floats]  # each column's first values, NaN where a cell is no number
     rows: Callable[[list[int], Collection[int]], Rows]
     position: Position | None = None
+    clocks: Collection[int] = ()  # the columns that hold times of day or dates, and come in s
+
+
+def stated_roles(columns: str | Sequence[str]) -> list[str]:
+    """The `columns` option as a list."""
+    given = columns.split(",") if isinstance(columns, str) else columns
+    roles = [str(role).strip().lower().removesuffix("_time") for role in given]
+    if not {"time", "velocity"} <= set(roles) <= {"-", "time", "residence", "velocity"}:
+        raise ValueError(
+            f"columns={columns!r} must give each column one of time, residence, velocity or - "
+            "(unused), with at least a time and a velocity."
+        )
+    return roles
 
 
 def spelled(**options: object) -> str:
@@ -58,7 +76,11 @@ def spelled(**options: object) -> str:
     python = ", ".join(f"{name}={value!r}" for name, value in options.items())
     flags = []
     for name, value in options.items():
-        text = f'"{value}"' if set(str(value)) & set(" ,(){}[]") else str(value)
+        text = str(value)
+        if re.search(r'[$`"\\!]', text):
+            text = shlex.quote(text)
+        elif not re.fullmatch(r"[\w./+-]+", text):
+            text = f'"{text}"'  # the quotes that Windows knows too
         flags.append(f"--{name.replace('_', '-')}{'=' if str(value)[:1] == '-' else ' '}{text}")
     return f"{python} in Python, or {' '.join(flags)} on the command line"
 
@@ -68,10 +90,17 @@ def ask(problem: str, preview: str, **options: object) -> ValueError:
     return ValueError(f"{problem}\n{preview}\nFor example, give {spelled(**options)}.")
 
 
-def check_size(bursts: float) -> None:
-    """Raise if this many bursts cannot be held."""
+def check_size(bursts: float, stored: float = 0) -> None:
+    """Raise if this many bursts cannot be held, beside `stored` bytes of the file's own."""
     what = f"A file of about {bursts:,.0f} bursts"
-    fits_in_memory(bursts * _BYTES_A_BURST, what, "Export the record in shorter parts.")
+    if stored > bursts * _BYTES_A_BURST:
+        what = f"A file that unpacks to {stored / 1e6:,.0f} MB or so"
+    mend = "Export the record alone, or in shorter parts."
+    fits_in_memory(bursts * _BYTES_A_BURST + stored, what, mend)
+
+
+class _Damaged(ValueError):
+    pass
 
 
 @contextmanager
@@ -79,7 +108,7 @@ def damaged(kind: str) -> Iterator[None]:
     """Reword the errors of another library's parser, which raises many kinds on a bad file."""
     try:
         yield
-    except MemoryError:
+    except (MemoryError, _Damaged):
         raise
     except Exception as error:
-        raise ValueError(f"This {kind} is damaged ({error}). Copy or save it again.") from error
+        raise _Damaged(f"This {kind} is damaged ({error}). Copy or save it again.") from error

@@ -4,39 +4,44 @@ import codecs
 import csv
 import re
 from array import array
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .._support.checks import Floats
-from .cells import Dialect, filled, numbers_in, split
-from .columns import is_header
-from .layout import HEAD_LINES, NEW_RUN, excerpt, find_layout
-from .table import ReadOptions, Rows, Table, check_size, spelled
+from .blocks import parse_block
+from .cells import Dialect, filled, numbers_in, split, values_in
+from .clock import Clock
+from .layout import NEW_RUN, Layout, cell_readers, excerpt, find_layout
+from .names import is_header
+from .packed import Content
+from .table import HEAD_LINES, ReadOptions, Rows, Table, check_size, spelled
+
+Readers = dict[int, Callable[[str], float]]  # by column
 
 BLOCK_BYTES = 2**22
 _LONGEST_LINE = csv.field_size_limit()
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 
-def text_tables(path: Path, options: ReadOptions) -> Iterator[Table]:
-    with path.open("rb") as file:
-        start = file.read(2**16)
-        chunks: Iterator[bytes] = chain([start], iter(partial(file.read, BLOCK_BYTES), b""))
-        encoding = _find_encoding(start, options.encoding)
-        if encoding:
-            chunks = _transcode(chunks, encoding)
-        elif b"\0" in start.rstrip(b"\0")[:512]:
-            raise ValueError(
-                "This is a binary file of an unknown kind. Export the bursts as text, or save "
-                "them as .xlsx, .npz or .mat."
-            )
-        lines = max(start.count(b"\n"), start.count(b"\r"))
-        check_size(path.stat().st_size * lines / len(start))
-        yield from Text(chunks, options).tables()
+def text_tables(content: Content, options: ReadOptions) -> Iterator[Table]:
+    start, chunks = content.start, content.chunks(BLOCK_BYTES)
+    encoding = _find_encoding(start, options.encoding)
+    if encoding:
+        chunks = _transcode(chunks, encoding)
+    elif b"\0" in start.rstrip(b"\0")[:512]:
+        raise ValueError(
+            "This is a binary file of an unknown kind. Export the bursts as text, or save "
+            "them as .xlsx, .npz or .mat."
+        )
+    lines = max(start.count(b"\n"), start.count(b"\r"))
+    check_size(content.size * lines / len(start))
+    yield from Text(chunks, options).tables()
 
 
 def _find_encoding(start: bytes, stated: str | None) -> str | None:
@@ -85,8 +90,16 @@ class Text:
             self._advance(sum(map(len, head[: layout.start])), layout.start)
             if any(layout.names) or len(names) != len(layout.names):
                 names = layout.names  # otherwise a later run goes on under the same names
-            rows = partial(self._rows, layout.dialect)
-            yield Table(layout.format, names, layout.preview, rows, layout.position)
+            rows = partial(self._rows, layout)
+            yield Table(
+                layout.format,
+                names,
+                layout.preview,
+                layout.head,
+                rows,
+                layout.position,
+                layout.clocks,
+            )
 
     def _fill(self, size: int) -> bool:
         parts, held = [self.buffer], len(self.buffer)
@@ -100,7 +113,14 @@ class Text:
     def _advance(self, size: int, lines: int) -> None:
         self.buffer, self.line = self.buffer[size:], self.line + lines
 
-    def _rows(self, dialect: Dialect, wanted: list[int], ends: Collection[int]) -> Rows:
+    def _rows(self, layout: Layout, wanted: list[int], ends: Collection[int]) -> Rows:
+        dialect, every = layout.dialect, cell_readers(layout.dialect, layout.clocks)
+        readers = {i: every[i] for i in wanted}
+        origins = [layout.clocks[i] for i in wanted if i in layout.clocks]
+        if origins:
+            self.options.warn(
+                f"Reading clock times as seconds from the whole second of {origins[0]}."
+            )
         parts: list[list[Floats]] = [[np.empty(0)] for _ in wanted]
         numbers: list[Sequence[int]] = []
         recent, new_run = b"", False
@@ -108,16 +128,21 @@ class Text:
             # A return at the very end of the buffer may be half of a Windows line end.
             size = self.buffer.rfind(b"\n") + 1 or self.buffer.rfind(b"\r", 0, -1) + 1
             block = self.buffer[:size] or self._last_line(dialect, recent)
-            columns = dialect.parse_regular(block, wanted) if size else None
-            if columns is not None and (ends or not np.isnan(columns[0]).any()):
-                numbers.append(range(self.line, self.line + len(columns[0])))
-                self._advance(size, len(columns[0]))
+            fast = parse_block(block, dialect, wanted) if size and not origins else None
+            if fast and (ends or not np.isnan(fast[0][0]).any()):
+                columns, lines, count = fast
+                numbers.append(_shifted(lines, self.line))
+                self._advance(size, count)
             else:
-                columns, found, new_run = self._parse_lines(block, dialect, wanted, ends)
+                columns, found, new_run = self._parse_lines(block, dialect, readers, ends)
                 numbers.append(found)
             for part, column in zip(parts, columns, strict=True):
                 part.append(column)
             recent = (recent + block[-4096:])[-4096:]
+            check_size(sum(map(len, numbers)) * len(wanted) / 3)  # the first lines may mislead
+
+        if any(isinstance(read, Clock) and read.passed_midnight for read in readers.values()):
+            self.options.warn("The time of day falls by over 23 hours, which is taken as midnight.")
 
         def where(row: int) -> str:
             return f"{self.place} {next(islice(chain.from_iterable(numbers), row, None))}"
@@ -141,17 +166,17 @@ class Text:
         last = min([dialect.width, *(len(row) for row in rows if any(row))]) - 1
         above = [row[last] for row in rows if len(row) > last]
         cut = len(cells) <= last
-        if not cut and above and numbers_in(above) == above:
+        if not cut and above and values_in(above) == above:
             # A number that lost its last digits still parses, but it is shorter than those above.
             shorter = len(above) >= 10 and decimals(cells[last]) < min(map(decimals, above))
-            cut = len(cells) == last + 1 and (shorter or not numbers_in(cells[last:]))
+            cut = len(cells) == last + 1 and (shorter or not values_in(cells[last:]))
         if cut:
             self.options.warn(f"Line {self.line} is cut off and was left out: {excerpt(text)}")
             self.buffer = b""
         return self.buffer
 
     def _parse_lines(
-        self, block: bytes, dialect: Dialect, wanted: list[int], ends: Collection[int]
+        self, block: bytes, dialect: Dialect, readers: Readers, ends: Collection[int]
     ) -> tuple[list[Floats], Sequence[int], bool]:
         """Parse line by line: the columns, their line numbers, and whether a new run follows."""
         values, numbers, size, count, new_run = [], [], 0, 0, False
@@ -160,7 +185,7 @@ class Text:
             cells = split(text, dialect.separator)
             if any(cells):
                 try:
-                    values.append(_row(cells, dialect, wanted, ends))
+                    values.append(_row(cells, dialect, readers, ends))
                 except ValueError as error:
                     new_run = bool(NEW_RUN.match(text)) or is_header(cells)
                     if new_run:
@@ -171,29 +196,44 @@ class Text:
                 numbers.append(self.line + count)
             size, count = size + len(line), count + 1
         self._advance(size, count)
-        columns = np.array(values, dtype=float).reshape(-1, len(wanted)).T
+        columns = np.array(values, dtype=float).reshape(-1, len(readers)).T
         return list(columns), array("q", numbers), new_run
 
 
+def _shifted(lines: Any, first: int) -> Sequence[int]:
+    return range(first, first + len(lines)) if isinstance(lines, range) else lines + first
+
+
 def _row(
-    cells: list[str], dialect: Dialect, wanted: list[int], ends: Collection[int]
+    cells: list[str], dialect: Dialect, readers: Readers, ends: Collection[int]
 ) -> list[float]:
+    if dialect.remarks and not numbers_in(cells[dialect.width :]):
+        cells = cells[: dialect.width]
     if len(cells) != dialect.width:
         count = min(len(cells), max(filled(cells), dialect.width))
         if count != dialect.width and not (count < dialect.width and count in ends):
             raise ValueError(f"has {count} cells, not {dialect.width}. Mend or delete it:")
         cells = cells + [""] * (dialect.width - count)
     row = []
-    for i in wanted:
+    for i, read in readers.items():
         try:
-            row.append(dialect.number(cells[i]))
+            row.append(read(cells[i]))
         except ValueError:
-            mend = "Mend or delete it"
-            if numbers_in([cells[i]]) and not dialect.decimal_is_stated:
-                marks = spelled(decimal=dialect.decimal)
-                mend = f"If the {dialect.other_mark!r} separates thousands, give {marks}. "
-                mend += "Otherwise use one decimal mark throughout"
+            belongs = "a time with a clear date" if isinstance(read, Clock) else "a number"
             raise ValueError(
-                f"has {excerpt(cells[i])!r} in column {i + 1}, where a number belongs. {mend}:"
+                f"has {excerpt(cells[i])!r} in column {i + 1}, where {belongs} belongs. "
+                f"{_mend(cells[i], dialect)}:"
             ) from None
     return row
+
+
+def _mend(cell: str, dialect: Dialect) -> str:
+    if dialect.other_mark not in cell or not numbers_in([cell]):
+        return "Mend or delete it"
+    with suppress(ValueError):
+        replace(dialect, decimal_is_stated=True).number(cell)
+        return (
+            f"If the {dialect.other_mark!r} separates thousands, give "
+            f"{spelled(decimal=dialect.decimal)}. Otherwise use one decimal mark throughout"
+        )
+    return "Use one decimal mark throughout"

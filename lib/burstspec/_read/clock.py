@@ -1,0 +1,81 @@
+"""Times of day, with or without a date, into seconds."""
+
+import re
+from contextlib import suppress
+from datetime import date
+
+_DAY = 86400
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
+DATE = re.compile(r"\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}|\d+ days?")
+CLOCK = re.compile(
+    rf"(?:(?P<date>{DATE.pattern})(?:T|_|,? +))?"
+    r"(?:(?P<hour>\d{1,3}):|(?=\d\d?:\d\d[.,]))(?P<minute>[0-5]?\d):(?P<second>[0-5]\d)"
+    r"(?:[.,](?P<fraction>\d+))? ?(?P<half>[AaPp][Mm])?"
+    r" ?(?:Z|UTC|GMT|(?P<sign>[-+])(?P<zone>\d\d):?(?P<zone_minute>\d\d)?)?"
+)
+
+
+class Clock:
+    """Reads one column's cells in turn, as seconds from the whole second of `origin`."""
+
+    def __init__(self, origin: str) -> None:
+        self.date, self.day, self.passed_midnight = "", 0, False
+        self.start = self.last = _second(_parts(origin))
+        self(origin)
+
+    def __call__(self, cell: str) -> float:
+        """NaN for an empty cell. Raises ValueError for one that is no time."""
+        if not cell:
+            return float("nan")
+        parts = _parts(cell)
+        second, today = _second(parts), parts["date"] or self.date
+        if self.date and today != self.date:
+            self.day += _days_between(self.date, today)
+        elif self.last - second > _DAY - 3600:
+            self.day, self.passed_midnight = self.day + 1, True
+        self.date, self.last = today, second
+        # Whole seconds are subtracted first: a double holds a date only to about 0.2 us.
+        return self.day * _DAY + second - self.start + float(f"0.{parts['fraction'] or 0}")
+
+
+def _parts(cell: str) -> re.Match[str]:
+    if parts := CLOCK.fullmatch(cell):
+        return parts
+    raise ValueError(cell)
+
+
+def _second(parts: re.Match[str]) -> int:
+    """The whole seconds since midnight, in UTC if a zone is given."""
+    hour, minute = int(parts["hour"] or 0), int(parts["minute"])
+    if parts["half"]:
+        hour = hour % 12 + 12 * (parts["half"].lower() == "pm")
+    if parts["sign"]:
+        minute -= int(parts["sign"] + "1") * (
+            60 * int(parts["zone"]) + int(parts["zone_minute"] or 0)
+        )
+    return 3600 * hour + 60 * minute + int(parts["second"])
+
+
+def _days_between(first: str, second: str) -> int:
+    """A record that goes on into the next day shows the order of day and month by doing so."""
+    before, after = _ordinals(first), _ordinals(second)
+    steps = {after[order] - before[order] for order in before.keys() & after.keys()}
+    if 1 not in steps and len(steps) != 1:
+        raise ValueError(second)
+    return 1 if 1 in steps else steps.pop()
+
+
+def _ordinals(text: str) -> dict[str, int]:
+    """The day's number, for each order of year, month and day that makes a date of `text`."""
+    if "day" in text:
+        return {"elapsed": int(text.split()[0])}
+    fields = re.split("[-/.]", text.lower())
+    orders = ["ymd"] if len(fields[0]) > 2 else ["dmy"] + ["mdy"] * ("." not in text)
+    if fields[1].isalpha():
+        fields[1], orders = str(_MONTHS.split().index(fields[1]) + 1), orders[:1]
+    found = {}
+    for order in orders:
+        year, month, day = (int(fields[order.index(field)]) for field in "ymd")
+        with suppress(ValueError):
+            found[order] = date(year + 2000 * (year < 100), month, day).toordinal()
+    return found

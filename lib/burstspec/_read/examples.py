@@ -1,0 +1,81 @@
+"""Refusals that ask for columns or units, with an example that fits the file's numbers."""
+
+from dataclasses import replace
+
+from .mse import has_split_clock
+from .names import TIMES, UNITS, Column
+from .table import ReadOptions, Table, ask
+from .values import counts, interval, log_spread, measured, rises, typical
+
+_GUESS = " The example is a guess from the numbers: check it."
+
+
+def ask_columns(
+    problem: str, columns: list[Column], table: Table, options: ReadOptions
+) -> ValueError:
+    """`columns` holds whatever roles are known."""
+    if options.columns is None and has_split_clock(table):
+        problem += " These may be an MSE miniLDV's bursts: whole ms, the remaining us, m/s."
+        return ask(problem + " If not, say what each column holds with columns= (--columns).",
+                   table.preview, time_unit="ms+us")  # fmt: skip
+    problem += " Say what each column holds: time, residence, velocity, or - if unused."
+    guessed = _guess_roles(columns, table)
+    if not guessed:
+        return ValueError(
+            f"{problem}\n{table.preview}\nThat is columns= in Python, or --columns on the command "
+            "line. But no two columns look like a rising time and a velocity: sort the rows by "
+            "time, or export the bursts again."
+        )
+    units = _guess_units(guessed, table, options)
+    problem += " State the units too." * bool(units) + _GUESS
+    return ask(problem, table.preview, columns=",".join(c.role for c in guessed), **units)
+
+
+def ask_units(
+    unknown: list[str], channel: list[Column], table: Table, options: ReadOptions
+) -> ValueError:
+    which = " or ".join(f"the {role} ({', '.join(UNITS[role])})" for role in unknown)
+    units = _guess_units(channel, table, options)
+    return ask(f"No known unit is given for {which}.{_GUESS}", table.preview, **units)
+
+
+def _guess_roles(columns: list[Column], table: Table) -> list[Column]:
+    """Every column with a role; none if there is no time or no velocity to be had."""
+    head = table.head
+    usable = [c for c in columns if len(measured(head[c.index]))]
+    rising = [c for c in usable if rises(head[c.index])]
+    if not rising:
+        return []
+    time = max(rising, key=lambda c: (c.role == "time", c.unit in TIMES, not counts(head[c.index])))
+    others = [c for c in usable if c != time]
+    velocities = [c for c in others if c.role == "velocity"]
+    residences = [c for c in others if c.role == "residence" and log_spread(head[c.index])]
+    free = [c for c in others if c not in velocities + residences]
+    varying = [c for c in free if c not in rising and measured(head[c.index]).std()]
+    if not residences and len(varying) + bool(velocities) > 1:
+        timed = [c for c in varying if c.unit in ("", *TIMES)]
+        widest = sorted(timed, key=lambda c: -log_spread(head[c.index]))
+        residences = [c for c in widest if log_spread(head[c.index]) > 0.2]
+    velocities = velocities or [c for c in varying or free[::-1] if c not in residences[:1]][:1]
+    roles = {time: "time"} | dict.fromkeys(residences[:1], "residence")
+    roles |= dict.fromkeys(velocities, "velocity")
+    return [replace(c, role=roles.get(c, "-")) for c in columns] if velocities else []
+
+
+def _guess_units(columns: list[Column], table: Table, options: ReadOptions) -> dict[str, str]:
+    """For each role with no known unit, the one that makes its numbers usual."""
+    # Each unit, with the largest number that is usual in it.
+    usual = {
+        "time": {"s": 0.05, "ms": 150, "us": 1e5, "ns": float("inf")},  # between two bursts
+        "residence": {"s": 2e-3, "ms": 0.5, "us": 3e3, "ns": float("inf")},
+        "velocity": {"m/s": 700, "mm/s": float("inf")},
+    }
+    units: dict[str, str] = {}
+    for role, largest in usual.items():
+        for column in columns:
+            if column.role == role and column.unit not in UNITS[role]:
+                size = (interval if role == "time" else typical)(table.head[column.index])
+                guess = next(unit for unit, most in largest.items() if size <= most)
+                stated = getattr(options, f"{role}_unit")
+                units.setdefault(f"{role}_unit", stated if stated in UNITS[role] else guess)
+    return units

@@ -1,0 +1,95 @@
+"""Finding the names above a table's rows, and which column each belongs to."""
+
+import re
+from dataclasses import replace
+
+from .._support.checks import Floats
+from .cells import filled, numbers_in, split, values_in
+from .clock import CLOCK, DATE
+from .names import TIMES, describe, is_header, is_unit, with_unit
+from .programs import Header
+from .table import ReadOptions
+from .values import measured, rises
+
+
+def find_header(lines: list[str], rows: list[list[str]], separator: str) -> Header:
+    counts = [len(values_in(row)) for row in rows]
+    first = next(i for i, count in enumerate(counts) if count > 1)
+    # A line such as "Position, 10, 20, 30" may precede the names, but a row of numbers may not.
+    end = next((i for i, row in enumerate(rows) if counts[i] > 1 and numbers_in(row[:1])), None)
+    titles = [_split_names(line, separator, len(rows[end or first])) for line in lines]
+    headers = [i for i, row in enumerate(titles[:end]) if not values_in(row) and is_header(row)]
+    above = [i for i in range(first) if any(titles[i])]
+
+    def holds_units(i: int) -> bool:
+        dashes = set(titles[i]) - {""} == {"-"}
+        return not counts[i] and (dashes or any(map(is_unit, titles[i])))
+
+    if headers:
+        top = max((i for i in headers if i < first), default=headers[0])
+    else:
+        # With no names to go by, a damaged first row must not pass for a title.
+        while above and counts[above[-1]]:
+            row = rows[above[-1]]
+            if not numbers_in(row[:1]) and filled(row) != filled(rows[first]):
+                break
+            first = above.pop()
+        if not above or counts[above[-1]]:
+            return Header([], first, first)
+        top = above[-2] if len(above) > 1 and holds_units(above[-1]) else above[-1]
+        lacking = filled(rows[first]) - filled(titles[top])
+        if lacking and not (lacking == 1 and any(describe(n).role != "-" for n in titles[top])):
+            return Header([], top, first)
+    names = titles[top][: filled(titles[top])]
+    below = next((i for i in range(top + 1, len(rows)) if any(rows[i])), top)
+    if below == top or not holds_units(below):
+        return Header(names, top, top + 1)
+    if len(titles[below]) >= len(names):  # otherwise it is unclear which unit is whose
+        names = list(map(with_unit, names, titles[below]))
+    return Header(names, top, below + 1)
+
+
+def _split_names(line: str, separator: str, width: int) -> list[str]:
+    line = re.sub(r"^\s*[#%]+ *", "", line)
+    names = split(line, separator)
+    if separator == " " and len(names) != width:
+        # Names of several words: cut after units, at wide gaps and at punctuation instead.
+        phrases = re.split(r"\s*[,;\t]\s*|(?<=[\])）】])\s+|\s{2,}", line.strip())
+        if len(phrases) == width or len(phrases) == width - 1 < len(names):
+            return [phrase.strip('"') for phrase in phrases]
+    return names
+
+
+def below_column_numbers(header: Header, rows: list[list[str]], options: ReadOptions) -> Header:
+    """Pass over a first row of 0, 1, 2, ..., which is how pandas heads columns with no names."""
+    first = next((i for i in range(header.start, len(rows)) if any(rows[i])), None)
+    if first is None or any(header.names):
+        return header
+    cells = rows[first][: filled(rows[first])]
+    cells = cells[not cells[0] :]  # above an index
+    if cells not in ([str(i + origin) for i in range(len(cells))] for origin in (0, 1)):
+        return header
+    row = f"The first row, {' '.join(cells)},"
+    if all(cell.lstrip("-").isdigit() for later in rows[first:] for cell in numbers_in(later)):
+        options.warn(f"{row} is read as a burst. Delete it if it numbers the columns.")
+        return header
+    options.warn(f"{row} is taken to number the columns, and is not read as a burst.")
+    return replace(header, start=first + 1)
+
+
+def with_unnamed_column(
+    names: list[str], row: list[str], head: list[Floats], options: ReadOptions
+) -> list[str]:
+    """Names that are one too few, with a gap for row names, or for the date before a time."""
+    for i in range(len(row) - 1):
+        if DATE.fullmatch(row[i]) and CLOCK.fullmatch(row[i + 1]):
+            return [*names[:i], "", *names[i:]]
+    labels = measured(head[0])
+    distinct = len(set(labels)) == len(labels) and not (labels % 1).any()
+    times = [c for c in map(describe, names, range(len(names))) if c.role == "time"] or [
+        c for c in map(describe, names, range(len(names))) if c.unit in TIMES
+    ]
+    if distinct and any(rises(head[c.index + 1]) for c in times):
+        options.warn("There is one name too few, so the first column is taken to name the rows.")
+        return ["", *names]
+    return names
