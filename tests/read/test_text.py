@@ -27,16 +27,6 @@ TABLE = HEADER + BARE
 UNITS = {"time_unit": "ms", "residence_unit": "us", "velocity_unit": "m/s"}
 
 
-@pytest.fixture
-def save(tmp_path):
-    def save(content, name="run.txt"):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return save
-
-
 def assert_three_bursts(bursts):
     assert_allclose(bursts.time, [0.0005, 0.00725, 1.5], rtol=1e-15)
     assert_allclose(bursts.residence_time, [20e-6, 31.5e-6, 8e-6], rtol=1e-15)
@@ -356,6 +346,17 @@ def test_text_needs_no_heavy_import(save):
     code = "import sys, burstspec; burstspec.read(sys.argv[1]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code, save(DANTEC)], text=True).split()
     assert not {"scipy", "openpyxl", "matplotlib", "numba"} & set(loaded)
+
+
+def test_advice_from_polars_is_shown_while_warnings_are_recorded(save, tmp_path):
+    save("import os, warnings; warnings.warn('No AVX2', RuntimeWarning); os._exit(4)", "polars.py")
+    code = (
+        "import sys, warnings, burstspec; sys.path.insert(0, sys.argv[2])\n"
+        "with warnings.catch_warnings(record=True): burstspec.read(sys.argv[1])"
+    )
+    command = [sys.executable, "-c", code, save(DANTEC), tmp_path]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (4, "Polars: No AVX2\n")
 
 
 def test_docstring_example():

@@ -68,7 +68,8 @@ def matlab_73_tables(file: IO[bytes]) -> Iterator[Table]:
         own = not (item.is_virtual or item.external)  # other files are never opened
         empty = item.attrs.get("MATLAB_empty") or item.shape is None
         if own and not empty and "MATLAB_sparse" not in item.parent.attrs and kind != "char":
-            found[path] = item if kind in _NUMERIC and item.dtype.kind in "fiu" else OBJECTS
+            stand_in = np.zeros(2, complex) if kind in _NUMERIC else OBJECTS
+            found[path] = item if kind in _NUMERIC and item.dtype.kind in "fiu" else stand_in
 
     with damaged("MATLAB file"):
         stored = h5py.File(file, "r")
