@@ -47,18 +47,44 @@ def assert_right(bursts):
         table("Llegada (mseg),Tránsito (µs),Velocidad (m/s)"),
         table('"Время, мс","Длительность, мкс","Скорость, м/с"'),
         table("时刻（毫秒）,历时（微秒）,流速（米/秒）"),
-        table("时刻(ms),历时(μs),流速(m/s)").encode("gbk"),
         table("Snelheid [m/s],Duur [us],Tijd [ms]", U, US, MS),
         table("Aika\tKesto\tNopeus\nms\tus\tm/s", separator="\t"),
         table("Zeit [ms],T [us],u [m/s]"),
         table("t [ms],Abstand [ms],Dauer [us],u [m/s]", MS, np.diff(MS, prepend=0), US, U),
         table("Zeit_ms_,Dauer_us_,Geschw__m_s_"),
     ],
-    ids=range(9),
+    ids=range(8),
 )
 def test_roles_from_units_and_values(save, content):
     with pytest.warns(UserWarning, match="Reading .* as the residence time"):
         assert_right(read(save(content)))
+
+
+@pytest.mark.parametrize(
+    ("header", "page"),
+    [
+        ("时刻(ms),历时(μs),流速(m/s)", "gbk"),
+        ("時刻［ms］,通過［μs］,流速［m/s］", "shift_jis"),
+        ("Время (мс),Пролёт (мкс),Скорость (м/с)", "cp1251"),
+    ],
+)
+def test_the_units_show_the_code_page(save, header, page):
+    with pytest.warns(UserWarning) as caught:
+        bursts = read(save(table(header).encode(page)))
+    assert_right(bursts)
+    assert bursts.channel in header
+    assert page in str(caught[0].message)
+
+
+def test_comments_below_the_units(save):
+    with pytest.warns(UserWarning, match="taken as comments"):
+        assert_right(read(save(table("t,TT,Strömung\nms,us,m/s\nraw,raw,probe A"))))
+
+
+def test_an_unknown_name_with_no_unit_is_not_left_out_silently(save):
+    with pytest.warns(UserWarning) as caught:
+        assert read(save(table("Zeit [ms],Dauer,U [m/s]"))).residence_time is None
+    assert "'Dauer' holds them" in str(caught[-1].message)
 
 
 def test_channels_side_by_side_in_another_language(save):
@@ -117,6 +143,7 @@ def test_numbered_columns(tmp_path, index, separator):
     [
         "%H:%M:%S.%f",
         "%H:%M:%S,%f",
+        "%H:%M:%S:%f",
         "%I:%M:%S.%f %p",
         "%Y-%m-%dT%H:%M:%S.%fZ",
         "%Y-%m-%d %H:%M:%S.%f+05:30",
@@ -124,6 +151,7 @@ def test_numbered_columns(tmp_path, index, separator):
         "%d/%m/%Y %H:%M:%S.%f",
         "%m/%d/%y %I:%M:%S.%f %p",
         "%d-%b-%Y %H:%M:%S.%f",
+        "%B %d, %Y %H:%M:%S.%f",
     ],
 )
 @pytest.mark.parametrize("day", [datetime(2024, 3, 5), datetime(2025, 1, 1)])
@@ -261,6 +289,7 @@ REFUSED = {
     "bare, time last": table("", range(200), US, U, MS),
     "bare, with a signed component": table("", MS, US, U, U - 6),
     "unknown names": table("a,b,c", U, MS, US),
+    "R's own names": table("V1,V2,V3"),
     "one unit": table("wann,wie lange [us],wie schnell"),
     "two clocks": table("Zeit [ms],Uhr [s],Dauer [us],Tempo [m/s]", MS, MS / 1e3 + 5, US, U),
     "two durations": table("Zeit [ms],Dauer [us],Fenster [us],Tempo [m/s]", MS, US, US + 9, U),
@@ -286,6 +315,13 @@ def test_the_example_of_a_refusal_reads_the_file(save, content):
 )
 def test_flags_survive_the_shell(sheet):
     assert in_a_shell(re.search(", or (.*) on the", spelled(sheet=sheet))[1])["sheet"] == sheet
+
+
+def test_dates_counted_in_days(save):
+    path = save(table("time,u [m/s]", 45000.5 + MS / 864e5, U))
+    with pytest.raises(ValueError, match="give time_unit='day'"):
+        read(path)
+    assert read(path, time_unit="day").duration == pytest.approx(np.ptp(MS) / 1e3, abs=2e-6)
 
 
 def test_mse_under_another_name(save):

@@ -299,6 +299,8 @@ def test_statistics(save):
         ("Time [s],AT [ms],U [m/s]\n" + BARE, "unclear which arrival"),
         (TABLE.replace("[ms]", "[ticks]"), "No known unit is given for the time"),
         (HEADER + "s,us,m/s\n" + BARE, "No known unit is given for the time"),
+        ("U [m/s],t [s],n\n1,1,1,\n1,2,2,\n3,3,\n", "Line 4 has 2 cells, not 3"),
+        ("time,TT [us],U [m/s]\nnoon,1,2\nlater,1,2\n", "no numbers in 'time'"),
         (bytes(range(256)), "binary"),
         (b"\x1f\x8b\x08\x00", "gzip file is damaged"),
         (b"BZh91AY&SY", "compressed"),

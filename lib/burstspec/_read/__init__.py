@@ -93,7 +93,7 @@ def read(
     columns : str or sequence of str, optional
         What each column holds: ``time``, ``residence``, ``velocity``, or ``-`` if unused.
         For example ``"-,time,residence,velocity,velocity"``.
-    time_unit, residence_unit : {"s", "ms", "us", "ns", "min"}, optional
+    time_unit, residence_unit : {"s", "ms", "us", "ns", "min", "day"}, optional
         Units of the arrival and residence times. An MSE export also takes ``"ms+us"``.
     velocity_unit : {"m/s", "cm/s", "mm/s", "km/h", "ft/s"}, optional
         Unit of the velocities.

@@ -96,6 +96,8 @@ def _regular(
     trailing = block.count(gap + ending) if cells != dialect.width or gap == b" " else 0
     if trailing != (cells - dialect.width) * count:
         return None
+    if dialect.trailing and cells == dialect.width and gap + ending in block:
+        return None
     pl = _import_polars()
     try:
         frame = pl.read_csv(

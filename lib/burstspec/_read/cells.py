@@ -50,6 +50,7 @@ class Dialect:
     width: int
     decimal: str
     decimal_is_stated: bool
+    trailing: bool = False  # whether the rows end in a separator
     remarks: bool = False  # whether a row may end in one more cell, of text
 
     @property

@@ -5,12 +5,15 @@ from contextlib import suppress
 from datetime import date
 
 _DAY = 86400
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
-DATE = re.compile(r"\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}|\d+ days?")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?i:{'|'.join(_MONTHS)})[a-z]*"
+DATE = re.compile(
+    rf"\d{{1,4}}(?:[-/.]\d\d?[-/.]|[-/ ]{_MONTH}[-/ ])\d{{1,4}}|{_MONTH} \d\d?,? \d{{4}}|\d+ days?"
+)
 CLOCK = re.compile(
     rf"(?:(?P<date>{DATE.pattern})(?:T|_|,? +))?"
     r"(?:(?P<hour>\d{1,3}):|(?=\d\d?:\d\d[.,]))(?P<minute>[0-5]?\d):(?P<second>[0-5]\d)"
-    r"(?:[.,](?P<fraction>\d+))? ?(?P<half>[AaPp][Mm])?"
+    r"(?:(?:[.,]|:(?=\d{3}))(?P<fraction>\d+))? ?(?P<half>[AaPp][Mm])?"
     r" ?(?:Z|UTC|GMT|(?P<sign>[-+])(?P<zone>\d\d):?(?P<zone_minute>\d\d)?)?"
 )
 
@@ -69,10 +72,11 @@ def _ordinals(text: str) -> dict[str, int]:
     """The day's number, for each order of year, month and day that makes a date of `text`."""
     if "day" in text:
         return {"elapsed": int(text.split()[0])}
-    fields = re.split("[-/.]", text.lower())
-    orders = ["ymd"] if len(fields[0]) > 2 else ["dmy"] + ["mdy"] * ("." not in text)
-    if fields[1].isalpha():
-        fields[1], orders = str(_MONTHS.split().index(fields[1]) + 1), orders[:1]
+    fields = re.findall(r"\w+", text.lower())
+    orders = ["dmy"] if "." in text or fields[1].isalpha() else ["dmy", "mdy"]
+    if len(fields[0]) > 2:
+        orders = ["mdy" if fields[0].isalpha() else "ymd"]
+    fields = [str(_MONTHS.index(f[:3]) + 1) if f.isalpha() else f for f in fields]
     found = {}
     for order in orders:
         year, month, day = (int(fields[order.index(field)]) for field in "ymd")

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from .._support.default_channel import DefaultChannel
 from .examples import ask_columns, ask_units
-from .names import TIMES, UNITS, Column, describe, plain_unit
+from .names import TIMES, UNITS, Column, describe, plain_unit, role_of
 from .roles import infer_roles, reference_speeds
 from .table import NotBurstData, ReadOptions, Table, spelled, stated_roles
-from .values import rises
+from .values import rises, typical
 
 Channel = dict[str, Column]  # by role
 
@@ -58,7 +58,10 @@ def find_channels(table: Table, options: ReadOptions) -> list[Channel]:
         named = replace(velocity, label=velocity.label or f"column {velocity.index + 1}")
         channels.append(own | {"velocity": named})
     spare = [c for c in columns if c.role == "-" and c.index not in table.clocks]
-    strays = [c.label for c in spare if c.unit in TIMES and not rises(table.head[c.index])]
+    foreign = any(c.role == "time" and role_of(c.label) == "-" for c in used)
+    spare = [c for c in spare if c.unit in TIMES or (foreign and c.label and not c.unit)]
+    heads = {c.label: table.head[c.index] for c in spare}
+    strays = [label for label, values in heads.items() if typical(values) and not rises(values)]
     if strays and "r" not in order and options.columns is None:
         options.warn(
             f"Reading without residence times. If the column {strays[0]!r} holds them, say so "
@@ -84,7 +87,7 @@ def choose(
 ) -> list[Channel]:
     """Those with these names or indices. None is all but the reference speeds."""
     velocities = [channel["velocity"] for channel in channels]
-    steady = reference_speeds(velocities, table) if options.columns is None else []
+    steady = reference_speeds(velocities, table)
     measured = [i for i, velocity in enumerate(velocities) if velocity not in steady]
     indices = [
         measured[0] if isinstance(each, DefaultChannel) else _index(channels, each)

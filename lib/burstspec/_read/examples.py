@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from .mse import has_split_clock
 from .names import TIMES, UNITS, Column
 from .table import ReadOptions, Table, ask
@@ -34,6 +36,13 @@ def ask_columns(
 def ask_units(
     unknown: list[str], channel: list[Column], table: Table, options: ReadOptions
 ) -> ValueError:
+    for column in channel:
+        values = table.head[column.index]
+        if len(values) and np.isnan(values).all():
+            return ValueError(
+                f"There are no numbers in {column.title}. Write plain numbers, with the unit in "
+                f"the header, or times as in 2025-03-04 11:24:59.25.\n{table.preview}"
+            )
     which = " or ".join(f"the {role} ({', '.join(UNITS[role])})" for role in unknown)
     units = _guess_units(channel, table, options)
     return ask(f"No known unit is given for {which}.{_GUESS}", table.preview, **units)
@@ -48,12 +57,13 @@ def _guess_roles(columns: list[Column], table: Table) -> list[Column]:
         return []
     time = max(rising, key=lambda c: (c.role == "time", c.unit in TIMES, not counts(head[c.index])))
     others = [c for c in usable if c != time]
-    velocities = [c for c in others if c.role == "velocity"]
+    # R calls any columns V1, V2 and V3.
+    velocities = [c for c in others if c.role == "velocity" and (c.unit or time.role != c.role)]
     residences = [c for c in others if c.role == "residence" and log_spread(head[c.index])]
     free = [c for c in others if c not in velocities + residences]
     varying = [c for c in free if c not in rising and measured(head[c.index]).std()]
     if not residences and len(varying) + bool(velocities) > 1:
-        timed = [c for c in varying if c.unit in ("", *TIMES)]
+        timed = [c for c in varying if c.unit in ("", *TIMES) or not c.unit.isascii()]
         widest = sorted(timed, key=lambda c: -log_spread(head[c.index]))
         residences = [c for c in widest if log_spread(head[c.index]) > 0.2]
     velocities = velocities or [c for c in varying or free[::-1] if c not in residences[:1]][:1]
@@ -76,6 +86,8 @@ def _guess_units(columns: list[Column], table: Table, options: ReadOptions) -> d
             if column.role == role and column.unit not in UNITS[role]:
                 size = (interval if role == "time" else typical)(table.head[column.index])
                 guess = next(unit for unit, most in largest.items() if size <= most)
+                if role == "time" and size < 1e-6 and 3e4 < typical(table.head[column.index]) < 1e6:
+                    guess = "day"  # a date, as Excel and MATLAB count them
                 stated = getattr(options, f"{role}_unit")
                 units.setdefault(f"{role}_unit", stated if stated in UNITS[role] else guess)
     return units

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from .._support.checks import Floats
 from .cells import filled, numbers_in, split, values_in
@@ -12,7 +13,9 @@ from .table import ReadOptions
 from .values import measured, rises
 
 
-def find_header(lines: list[str], rows: list[list[str]], separator: str) -> Header:
+def find_header(
+    lines: list[str], rows: list[list[str]], separator: str, options: ReadOptions
+) -> Header:
     counts = [len(values_in(row)) for row in rows]
     first = next(i for i, count in enumerate(counts) if count > 1)
     # A line such as "Position, 10, 20, 30" may precede the names, but a row of numbers may not.
@@ -36,7 +39,7 @@ def find_header(lines: list[str], rows: list[list[str]], separator: str) -> Head
             first = above.pop()
         if not above or counts[above[-1]]:
             return Header([], first, first)
-        top = above[-2] if len(above) > 1 and holds_units(above[-1]) else above[-1]
+        top = next((i for i, j in pairwise(above[-3:]) if holds_units(j)), above[-1])
         lacking = filled(rows[first]) - filled(titles[top])
         if lacking and not (lacking == 1 and any(describe(n).role != "-" for n in titles[top])):
             return Header([], top, first)
@@ -46,6 +49,9 @@ def find_header(lines: list[str], rows: list[list[str]], separator: str) -> Head
         return Header(names, top, top + 1)
     if len(titles[below]) >= len(names):  # otherwise it is unclear which unit is whose
         names = list(map(with_unit, names, titles[below]))
+    if above[-2:-1] == [below] and not counts[above[-1]]:  # as Origin writes
+        options.warn("The row of words below the units is taken as comments.")
+        below = above[-1]
     return Header(names, top, below + 1)
 
 
@@ -67,10 +73,12 @@ def below_column_numbers(header: Header, rows: list[list[str]], options: ReadOpt
         return header
     cells = rows[first][: filled(rows[first])]
     cells = cells[not cells[0] :]  # above an index
-    if cells not in ([str(i + origin) for i in range(len(cells))] for origin in (0, 1)):
+    whole = [re.sub(r"[.,]0*(?:[eE][-+]0+)?$", "", cell) for cell in cells]
+    if whole not in ([str(i + origin) for i in range(len(cells))] for origin in (0, 1)):
         return header
     row = f"The first row, {' '.join(cells)},"
-    if all(cell.lstrip("-").isdigit() for later in rows[first:] for cell in numbers_in(later)):
+    later = (cell for row in rows[first:] for cell in numbers_in(row))
+    if whole != cells or all(cell.lstrip("-").isdigit() for cell in later):
         options.warn(f"{row} is read as a burst. Delete it if it numbers the columns.")
         return header
     options.warn(f"{row} is taken to number the columns, and is not read as a burst.")
@@ -86,9 +94,8 @@ def with_unnamed_column(
             return [*names[:i], "", *names[i:]]
     labels = measured(head[0])
     distinct = len(set(labels)) == len(labels) and not (labels % 1).any()
-    times = [c for c in map(describe, names, range(len(names))) if c.role == "time"] or [
-        c for c in map(describe, names, range(len(names))) if c.unit in TIMES
-    ]
+    columns = list(map(describe, names, range(len(names))))
+    times = [c for c in columns if c.role == "time"] or [c for c in columns if c.unit in TIMES]
     if distinct and any(rises(head[c.index + 1]) for c in times):
         options.warn("There is one name too few, so the first column is taken to name the rows.")
         return ["", *names]

@@ -66,7 +66,7 @@ def find_layout(lines: list[str], first_line: int, options: ReadOptions) -> Layo
             + _preview(lines, 0, first_line)
         )
     rows = [split(line, separator) for line in body]
-    header = header or find_header(body, rows, separator)
+    header = header or find_header(body, rows, separator, options)
     header = below_column_numbers(header, rows, options)
     names, top, start = header.names, header.top, header.start
     own = takewhile(lambda i: not NEW_RUN.match(lines[i]), range(start, len(lines)))
@@ -91,7 +91,9 @@ def find_layout(lines: list[str], first_line: int, options: ReadOptions) -> Layo
         position = (x, y, z)
     decimal = options.decimal or _find_decimal(data, separator, bool(version), preview)
     width = max(usual, len(names))
-    dialect = Dialect(separator, width, decimal, options.decimal is not None, header.remarks)
+    dialect = Dialect(
+        separator, width, decimal, options.decimal is not None, remarks=header.remarks
+    )
     clocks = _find_clocks(data, width)
     head = _first_values(data, cell_readers(dialect, clocks))
     if names and len(names) == usual - 1 and not header.remarks:
@@ -99,7 +101,8 @@ def find_layout(lines: list[str], first_line: int, options: ReadOptions) -> Layo
     stated = 0 if options.columns is None else len(stated_roles(options.columns))
     if not names or stated == usual != len(names):
         names = [""] * usual
-    dialect = replace(dialect, width=len(names))
+    trailing = 2 * sum(len(row) > len(names) for row in data) > len(data) and not header.remarks
+    dialect = replace(dialect, width=len(names), trailing=trailing)
     return Layout(dialect, names, start, kind, position, preview, head[: len(names)], clocks)
 
 

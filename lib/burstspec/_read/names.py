@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 
 # How many of each unit make the SI unit.
-TIMES = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9, "min": 1 / 60}
+TIMES = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9, "min": 1 / 60, "day": 1 / 86400}
 SPEEDS = {"m/s": 1.0, "cm/s": 1e2, "mm/s": 1e3, "km/h": 3.6, "ft/s": 1 / 0.3048}
 UNITS = {"time": TIMES, "residence": TIMES, "velocity": SPEEDS}
 
@@ -18,9 +18,6 @@ _GROUP = re.compile(
     r"\{\D*(\d+)\s*\}|(?:(?<![a-z])ch|(?-i:(?<=[a-z])Ch))(?:annel)?[. _]*(\d+)", re.IGNORECASE
 )
 _BRACKETS = str.maketrans("（）［］【】〔〕｛｝／，\u3000", "()[][][]{}/, ")
-# A micro sign that was written in another code page, as Windows-1252 shows it.
-_CODE_PAGES = ("gbk", "shift_jis", "big5", "euc_kr", "cp1253", "utf-8")
-_MICRO = "|".join(["Âµ", "æ", *("μ".encode(page).decode("cp1252") for page in _CODE_PAGES)])
 # The parts of a unit's symbol as words and in other scripts, in the order of their replacement.
 _SPELLINGS = {
     "u": "μ|mi[ck]ro|мк|微|マイクロ",
@@ -28,6 +25,7 @@ _SPELLINGS = {
     "m": "mill?i|met(?:er|re)s?|м|毫|米|ミリ",
     "n": "nano|н|纳",
     "cm": "сm|厘m",
+    "day": "days",
 }
 
 
@@ -46,7 +44,7 @@ class Column:
 
 def plain_unit(text: str) -> str:
     """A unit in the spelling of `UNITS`: "µsec" becomes "us", and "[m s-1]" becomes "m/s"."""
-    unit = unicodedata.normalize("NFKC", re.sub(f"(?:{_MICRO})(?=s)", "u", text)).casefold()
+    unit = unicodedata.normalize("NFKC", text).casefold()
     unit = unit.strip("[]()<>{} ._").replace("−", "-").replace("∕", "/")
     for symbol, spellings in _SPELLINGS.items():
         unit = re.sub(spellings, symbol, unit)

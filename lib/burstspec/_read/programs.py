@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from .cells import filled, split
-from .names import with_unit
+from .names import is_unit, with_unit
 
 ZONE = r"ZONE(?:\s*$|\s+\w+\s*=)"
 SEGMENT = r"Channels[\t,]\d+[\t,\s]*$"
@@ -44,8 +44,9 @@ def _labview(lines: list[str]) -> Header | None:
     if names.count("X_Value") > 1 and filled(fields.get("Y_Unit_Label", [])) < len(names) - 2:
         labels = iter(fields.get("Y_Unit_Label", []))  # or they follow one another
         units = [x_unit if name == "X_Value" else next(labels, "") for name in names]
-    names = list(map(with_unit, names, units))[: len(names) - remarks]
-    return Header(names, top, top + 1, "LabVIEW measurement file", remarks)
+    # A label that was left at "Volts" must not contradict a name that has its unit.
+    names = [with_unit(n, u) if is_unit(u) else n for n, u in zip(names, units, strict=True)]
+    return Header(names[: len(names) - remarks], top, top + 1, "LabVIEW measurement file", remarks)
 
 
 def _tecplot(lines: list[str]) -> Header | None:

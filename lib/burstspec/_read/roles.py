@@ -49,15 +49,14 @@ def infer_roles(columns: list[Column], table: Table, options: ReadOptions) -> li
 def _with_arrival(columns: list[Column], table: Table) -> list[Column]:
     """Unless a column named as the time rises, it is the one with a unit of time that does."""
     named = [c for c in columns if c.role == "time"]
-    times = [c for c in named if rises(table.head[c.index])] and named
+    times = named if any(rises(table.head[c.index]) for c in named) else []
     if not times and not any(len(table.head[c.index]) < 10 for c in named):
         times = [
             c for c in columns if c.role == "-" and c.unit in TIMES and rises(table.head[c.index])
         ]
     # The time of day is often logged, coarsely, beside the processor's own clock.
-    times = [c for c in times if c.index not in table.clocks and c.unit in TIMES and any(
-        other.index in table.clocks for other in times
-    )] or times  # fmt: skip
+    if any(c.index in table.clocks for c in times):
+        times = [c for c in times if c.index not in table.clocks and c.unit in TIMES] or times
     if not times:
         return columns
     first = table.head[times[0].index]
@@ -108,7 +107,8 @@ def reference_speeds(velocities: list[Column], table: Table) -> list[Column]:
 
     def is_reference(column: Column) -> bool:
         # In a quiet flow, one true component can be much steadier than another.
-        factor = 100 if role_of(column.label) == "velocity" else 10
+        named_otherwise = table.names[column.index] and role_of(column.label) != "velocity"
+        factor = 10 if named_otherwise else 100
         own = table.head[column.index]
         steady = any(is_steady(own, table.head[other.index], factor) for other in velocities)
         return steady or bool(_REFERENCE.search(column.label))

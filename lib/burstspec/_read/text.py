@@ -1,6 +1,5 @@
 """Tables in a text file, read a block at a time with true line numbers."""
 
-import codecs
 import csv
 import re
 from array import array
@@ -17,6 +16,7 @@ from .._support.checks import Floats
 from .blocks import parse_block
 from .cells import Dialect, filled, numbers_in, split, values_in
 from .clock import Clock
+from .encoding import decode, find_encoding, transcode
 from .layout import NEW_RUN, Layout, cell_readers, excerpt, find_layout
 from .names import is_header
 from .packed import Content
@@ -31,9 +31,9 @@ _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 def text_tables(content: Content, options: ReadOptions) -> Iterator[Table]:
     start, chunks = content.start, content.chunks(BLOCK_BYTES)
-    encoding = _find_encoding(start, options.encoding)
+    encoding = find_encoding(start, options)
     if encoding:
-        chunks = _transcode(chunks, encoding)
+        chunks = transcode(chunks, encoding)
     elif b"\0" in start.rstrip(b"\0")[:512]:
         raise ValueError(
             "This is a binary file of an unknown kind. Export the bursts as text, or save "
@@ -42,32 +42,6 @@ def text_tables(content: Content, options: ReadOptions) -> Iterator[Table]:
     lines = max(start.count(b"\n"), start.count(b"\r"))
     check_size(content.size * lines / len(start))
     yield from Text(chunks, options).tables()
-
-
-def _find_encoding(start: bytes, stated: str | None) -> str | None:
-    """The encoding, or None for UTF-8 and the code pages, whose digits need no decoding."""
-    if start.startswith(codecs.BOM_UTF8):
-        return None
-    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
-        if start.startswith("\ufeff".encode(encoding)):
-            return encoding
-    if stated is None:
-        for encoding in ("utf-16-le", "utf-16-be"):
-            if re.fullmatch(r"[\t\r\n -\xff]{16}", start[:32].decode(encoding, "replace")):
-                return encoding
-    return stated
-
-
-def _transcode(chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
-    # Undecodable bytes become a mark that no number contains, so they surface with their line.
-    return (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
-
-
-def _decode(line: bytes) -> str:
-    try:
-        return line.decode().lstrip("\ufeff").rstrip("\r\n\x1a")
-    except UnicodeDecodeError:
-        return line.decode("cp1252", "replace").rstrip("\r\n\x1a")
 
 
 class Text:
@@ -86,7 +60,7 @@ class Text:
             head = [match[0] for match in islice(_LINE.finditer(self.buffer), HEAD_LINES)]
             if max(map(len, head)) > _LONGEST_LINE:
                 raise ValueError("The lines are too long for a table. Write one burst a line.")
-            layout = find_layout([_decode(line) for line in head], self.line, self.options)
+            layout = find_layout([decode(line) for line in head], self.line, self.options)
             self._advance(sum(map(len, head[: layout.start])), layout.start)
             if any(layout.names) or len(names) != len(layout.names):
                 names = layout.names  # otherwise a later run goes on under the same names
@@ -153,7 +127,7 @@ class Text:
         """What follows the last line end, or nothing if it was cut off."""
         if not self.ended:
             raise ValueError(f"Line {self.line} does not end. The file is damaged from there on.")
-        text = _decode(self.buffer[:_LONGEST_LINE])
+        text = decode(self.buffer[:_LONGEST_LINE])
         cells = split(text, dialect.separator)
         if self.buffer.endswith(b"\r") or not any(cells):
             return self.buffer
@@ -161,7 +135,7 @@ class Text:
         def decimals(cell: str) -> int:
             return len(cell.partition(dialect.decimal)[2])
 
-        rows = [split(_decode(line), dialect.separator) for line in recent.splitlines()[1:]]
+        rows = [split(decode(line), dialect.separator) for line in recent.splitlines()[1:]]
         # Rows may have ended early for a while, after the end of a shorter channel.
         last = min([dialect.width, *(len(row) for row in rows if any(row))]) - 1
         above = [row[last] for row in rows if len(row) > last]
@@ -181,7 +155,7 @@ class Text:
         """Parse line by line: the columns, their line numbers, and whether a new run follows."""
         values, numbers, size, count, new_run = [], [], 0, 0, False
         for line in block.splitlines(keepends=True):
-            text = _decode(line[:_LONGEST_LINE])
+            text = decode(line[:_LONGEST_LINE])
             cells = split(text, dialect.separator)
             if any(cells):
                 try:
@@ -209,6 +183,8 @@ def _row(
 ) -> list[float]:
     if dialect.remarks and not numbers_in(cells[dialect.width :]):
         cells = cells[: dialect.width]
+    if dialect.trailing and len(cells) == dialect.width and not cells[-1] and not ends:
+        cells = cells[:-1]  # what follows the last separator is no cell
     if len(cells) != dialect.width:
         count = min(len(cells), max(filled(cells), dialect.width))
         if count != dialect.width and not (count < dialect.width and count in ends):
