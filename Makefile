@@ -17,7 +17,7 @@ quick: .venv/installed-test
 # The quick tests and one report, with each dependency at the lower bound that we declare.
 lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/pytest -q -n 2 --dist worksteal -m "not slow" tests lib
-	$(LOWEST)/bin/burstspec report data/simulated_dantec_v7.txt --out $(LOWEST)/results
+	$(LOWEST)/bin/burstspec report data/simulated_traverse/simulated_jet.000001.txt --out $(LOWEST)/results
 
 lab: .venv/installed
 	$(BIN)/jupyter lab --notebook-dir=. $(if $(filter 0,$(shell id -u)),--allow-root) notebooks/00_start.ipynb

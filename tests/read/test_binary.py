@@ -151,7 +151,12 @@ def test_excel_times_keep_their_microseconds_past_midnight(excel, kind):
 
 def test_shared_strings_in_pieces(excel):
     path = excel(Data=[["x", *NAMES[1:]], *ROWS])
-    rewrite(path, b"<t>x</t>", b"<r><t>AT </t></r><r><rPr><b/></rPr><t>[ms]</t></r>")
+    rewrite(path, b'"inlineStr"><is><t>x</t></is>', b'"s"><v>1</v>')
+    link = b'<Relationship Id="s" Type="/sharedStrings" Target="/xl/words.xml"/>'
+    rewrite(path, b"</Relationships>", link + b"</Relationships>")
+    with zipfile.ZipFile(path, "a") as archive:
+        pieces = "<r><t>AT </t></r><r><rPr><b/></rPr><t>[ms]</t></r><rPh><t>[s]</t></rPh>"
+        archive.writestr("xl/words.xml", f"<sst><si><t>other</t></si><si>{pieces}</si></sst>")
     assert_right(read(path))
 
 
