@@ -69,7 +69,7 @@ def observed(rng, dense, rate, noise=0.01, fs=DENSE, seeding=1.0):
     residence = 4e-5 * np.sqrt(rng.random(len(cell))) / speed[cell]
     velocity = interpolate.make_interp_spline(np.arange(len(dense)), dense)(place)
     velocity += rng.normal(0, noise, len(cell))
-    seen = np.diff(place / fs, prepend=-1) > np.roll(residence, 1)
+    seen = place / fs > np.append(-1, np.maximum.accumulate(place / fs + residence)[:-1])
     bursts = bs.Bursts(place / fs, velocity, residence, source="simulated")[seen]
     return Case(bursts, *signal.welch(dense, fs, nperseg=int(fs / 4)))
 
@@ -131,7 +131,7 @@ def tone(seed, frequency=2900.0):
     return observed(rng, 5 + eddies(rng, 12, 0.5) + wave, 1000)
 
 
-def pulsed(seed, gate=4e-3, period=0.08):
+def pulsed(seed, gate=3e-3, period=0.08):
     rng = np.random.default_rng(seed)
     dense = 15 + eddies(rng, 15, 1.0, lambda f: np.exp(-f / 8e3) / (1 + (f / 12) ** 2))
     return observed(rng, dense, 1000, seeding=np.arange(len(dense)) / DENSE % period < gate)

@@ -76,3 +76,8 @@ def test_faultless_records_are_unflagged_in_every_component(seed):
     b = flow.bursts
     for velocity in (b.velocity.round(3), flow.true_velocity(b.time, "W") + seed % 3):
         assert concerns(changed(b, velocity=velocity)) == set()
+
+
+@pytest.mark.parametrize("gate", [1e-3, 4e-3, 2e-2])
+def test_pulsed_seeding_is_not_taken_for_bursts_counted_twice(gate):
+    assert "Counted twice" not in concerns(flows.pulsed(1, gate).bursts)

@@ -59,7 +59,12 @@ class DefaultGrid:
         weighted = self._weighted
         flow = min(20 / max(self.time_scale, 1e-300), 100 * weighted.rate)
         enough_pairs = weighted.size * weighted.rate / 400
-        wanted = round_down(max(min(max(5 * weighted.rate, flow), enough_pairs), weighted.rate))
+        wanted = round_down(
+            max(
+                min(max(5 * weighted.rate, 2 * weighted.busy_rate, flow), enough_pairs),
+                weighted.rate,
+            )
+        )
         return min(wanted, 0.5 / weighted.tick)
 
     @property

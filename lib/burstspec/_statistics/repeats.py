@@ -23,8 +23,8 @@ def repeats(weighted: WeightedBursts) -> tuple[float, float]:
     found = [(0.0, 0.0)]
     for waits, before in clocks:
         start = waits.min(initial=intervals.max())  # the end of any dead time
-        waits = np.sort(waits[waits < start + 0.5 / weighted.rate])
-        for short in np.array([0.002, 0.005, 0.01, 0.02, 0.05, 0.1]) / weighted.rate:
+        waits = np.sort(waits[waits < start + 0.5 / weighted.busy_rate])
+        for short in np.array([0.002, 0.005, 0.01, 0.02, 0.05, 0.1]) / weighted.busy_rate:
             first, later, last = np.diff(
                 np.searchsorted(waits, start + short * np.array([0, 1, 3, 5]))
             )

@@ -71,6 +71,12 @@ class WeightedBursts:
         return self.size / self.rate
 
     @cached_property
+    def busy_rate(self) -> float:
+        """The rate while bursts are coming: far above the mean if the seeding is pulsed."""
+        typical = float(np.median(np.diff(self.bursts.time[:100_000])))
+        return max(self.rate, 0.5 / max(typical, self.tick))
+
+    @cached_property
     def tick(self) -> float:
         """Step of the clock that timed the bursts, in s; negligibly small for exact times."""
         steps = np.diff(np.unique(np.diff(self.bursts.time[:4096])), prepend=0.0)

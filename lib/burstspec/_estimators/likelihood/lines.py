@@ -14,6 +14,7 @@ from ..._statistics.records import cut
 from ..._statistics.weights import WeightedBursts
 from ..._support.checks import Floats
 from ..._support.stack import standard_error
+from ..biases import first_unseen_lag
 from ..slotted import plain_slotted
 
 _SLOTS = 4e6  # in all the records that are searched
@@ -60,6 +61,8 @@ def find_lines(weighted: WeightedBursts, f_max: float, workers: int | None) -> L
     width = weighted.whole_ticks(0.4 / min(f_max, 20 * weighted.rate))
     records = cut(weighted, min(weighted.duration / 16, 4000 / weighted.rate))
     records = records.first(max(int(_SLOTS * width / records.length), 16))
+    if first_unseen_lag(weighted) < records.length / 2:  # pulsed seeding makes lines of its own
+        return Lines(np.empty(0), np.empty(0), np.empty(0), np.empty((1, 0)))
     f, stack = plain_slotted(weighted, records, width, "global", workers)
     offset, step = 2 / weighted.rate, f[0]
     background, scatter = (

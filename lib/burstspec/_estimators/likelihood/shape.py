@@ -15,6 +15,7 @@ PER_DECADE = 6
 # The prior's standard deviations. They are wide: they only act where the data say nothing.
 _BEND = 2.0  # second difference of log S between neighbouring knots
 _DETAIL = 2.0  # height of an added narrow spline
+_KNEE = 1.5  # a change of bend, twice the most that Eq. 44 has where it can be seen
 _TOP = 0.4  # the least fall of log S from knot to knot at the top, about that of 1/f
 _INVISIBLE = 1e-4  # of the noise, spread up to `f_max`: the level that S should not fall below
 
@@ -42,7 +43,7 @@ class Shape:
         return replace(self, details=tuple(dict.fromkeys([*self.details, *splines])))
 
     def knees(self, parameters: Floats, above: float) -> list[Spline]:
-        """Finer splines for where the bend of S changes abruptly, `above` that frequency.
+        """Finer splines for where S turns abruptly into a steep fall, `above` that frequency.
 
         The base splines round off a knee, such as a filter's. Blocks blur it too much for their
         score to ask for more, but the freedom belongs in the errors.
@@ -50,7 +51,9 @@ class Shape:
         knots, heights = np.array([k for _, k in self.base]), parameters[1 : 1 + len(self.base)]
         frequency = 10 ** (knots / PER_DECADE)
         seen = (frequency > above) & (heights + np.log(frequency) > parameters[0])
-        abrupt = knots[1:-2][(np.abs(np.diff(heights, 3)) > _BEND * 0.75) & seen[1:-2] & seen[2:-1]]
+        falls = -np.diff(heights)
+        steep = np.maximum.reduce([falls[:-2], falls[1:-1], falls[2:]]) > np.log(10)
+        abrupt = knots[1:-2][(np.abs(np.diff(falls, 2)) > _KNEE) & steep & seen[1:-2] & seen[2:-1]]
         finer = [(2 * PER_DECADE, int(2 * k + step)) for k in abrupt for step in (-1, 1, 3)]
         return [spline for spline in finer if spline not in self.details]
 
