@@ -101,9 +101,10 @@ def measured(seed, name, fs, rate):
     return Case(case.bursts, f, psd.mean(axis=0))
 
 
-def rotor(seed, passing=177.0, depth=5.0, sharpness=50.0):
+def rotor(seed, passing=177.0, depth=5.0, sharpness=50.0, wander=0.0):
     rng = np.random.default_rng(seed)
-    angle = 2 * np.pi * passing * np.arange(int(8 * DENSE)) / DENSE
+    drift = eddies(np.random.default_rng([seed, 1]), 8, wander, lambda f: np.exp(-((f / 2) ** 2)))
+    angle = 2 * np.pi * passing * np.cumsum(1 + drift) / DENSE
     wakes = depth * np.exp(sharpness * (np.cos(angle) - 1))
     return observed(rng, 18 + eddies(rng, 8, 0.2) - wakes, 2500)
 
@@ -198,6 +199,7 @@ KINDS = {
         4600,
     ),
     "rotor wakes": (rotor, 1400),
+    "rotor whose speed wanders by 1 %": (partial(rotor, wander=0.01), 1000),
     "rotor wakes and false bursts": (lambda seed: with_false_bursts(rotor(seed), seed), 1400),
     "flapping layer": (flapping, 400),
     "turbulent spots": (intermittent, 2000),

@@ -4,6 +4,7 @@ The model's spectrum is the fitted smooth one plus these lines, which are held f
 tried to follow a line would take hundreds of steps, and dig holes on both sides of it.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,8 +20,9 @@ from ..slotted import plain_slotted
 
 _SLOTS = 4e6  # in all the records that are searched
 _AROUND = 41  # frequencies whose median is a line's background
-_FALSE_ALARM = 1e-3  # in a whole search
-_WIDEST = 0.005  # of its frequency; the splines can draw what is wider
+_FALSE_ALARM = 3e-4  # at each resolution
+_WIDEST = 0.005  # of its frequency; the splines can draw what is wider,
+_TOWERING = 100.0  # unless it is this far above its background, which allows four times the width
 _WINDOW = 1 / 3  # the variance that the Hann lag window adds to a line, in squared frequency steps
 
 
@@ -64,7 +66,31 @@ def find_lines(weighted: WeightedBursts, f_max: float, workers: int | None) -> L
     if first_unseen_lag(weighted) < records.length / 2:  # pulsed seeding makes lines of its own
         return Lines(np.empty(0), np.empty(0), np.empty(0), np.empty((1, 0)))
     f, stack = plain_slotted(weighted, records, width, "global", workers)
-    offset, step = 2 / weighted.rate, f[0]
+    found, rows = [], len(stack)
+    for joined in (1, 3, 9):  # a line that is too wide for one resolution is narrow in the next
+        count = len(f) // joined
+        coarse = (
+            x[..., : count * joined].reshape(*x.shape[:-1], count, joined).mean(axis=-1)
+            for x in (f, stack)
+        )
+        for span, background, line in _peaks(*coarse, 2 / weighted.rate, _WINDOW * f[0] ** 2):
+            stack[0, span.start * joined : span.stop * joined] = np.repeat(background, joined)
+            line[3:] /= np.sinc(line[0] * width) ** 2
+            found.append(line)
+    table = np.reshape(found, (-1, 3 + rows)).T
+    return Lines(table[0], table[1], table[2], table[3:])
+
+
+def _peaks(
+    f: Floats, stack: Floats, offset: float, blur: float
+) -> Iterator[tuple[slice, Floats, Floats]]:
+    """Where each line lies, its background there, and its centre, width, extent and power's stack.
+
+    `blur` is the variance in Hz² that the lag window has added to it.
+    """
+    if len(f) < _AROUND:
+        return
+    step = f[1] - f[0]
     background, scatter = (
         ndimage.median_filter(x, _AROUND, mode="mirror") for x in (stack[0], standard_error(stack))
     )
@@ -75,19 +101,24 @@ def find_lines(weighted: WeightedBursts, f_max: float, workers: int | None) -> L
     raised = ndimage.binary_dilation(stack[0] - background > 2.5 * scatter, iterations=2)
     label = ndimage.label(raised)[0]
     spans = ndimage.find_objects(label)
-    found, powers = [], []
     for number in np.unique(label[(chance < _FALSE_ALARM / len(f)) & raised]):
         (span,) = spans[number - 1]
         excess = stack[0, span] - background[span]
-        if span.start < 4 or span.stop >= len(f) or excess.sum() <= 0:
+        if (
+            span.start < 4
+            or span.stop >= len(f)
+            or len(excess) > _AROUND / 2.5
+            or excess.sum() <= 0
+        ):
             continue
         centre = np.clip(np.average(f[span], weights=excess), f[span][0], f[span][-1])
         power = np.append(excess.sum(), stack[1:, span].sum(axis=1))
-        squares = ((f[span] - centre) ** 2 - _WINDOW * step**2) / power[0]
+        squares = ((f[span] - centre) ** 2 - blur) / power[0]
         # A line is as narrow as its scatter allows.
-        variance = excess @ squares - 2 * standard_error(stack[:, span] @ squares)
-        if (spread := np.sqrt(max(variance, 0))) < max(_WIDEST * centre, step / 2):
-            found.append([centre, spread, np.abs(f[span] - centre).max()])
-            powers.append(power * step / np.sinc(centre * width) ** 2)
-    centres, widths, extents = np.reshape(found, (-1, 3)).T
-    return Lines(centres, widths, extents, np.reshape(powers, (-1, len(stack))).T)
+        spread = np.sqrt(max(excess @ squares - standard_error(stack[:, span] @ squares), 0))
+        towers = excess.max() > _TOWERING * np.mean(background[span]) or np.mean(
+            background[span]
+        ) < np.mean(scatter[span])
+        if spread < max(_WIDEST * centre * (4 if towers else 1), np.sqrt(blur)):
+            extent = np.abs(f[span] - centre).max()
+            yield span, background[span], np.array([centre, spread, extent, *(power * step)])
