@@ -17,13 +17,14 @@
 
 # %% tags=["parameters"]
 data_file = "../data/simulated_traverse/simulated_jet.000002.txt"
-channel = 0
+channel = None  # the first; or a name, an index, a list of them, or "all"
 method = "likelihood"  # or "increment", "slotted", "direct", "hold"
 weights = None  # or "residence", "interarrival", "none"
 despike = False
 spikes = "exclude"  # or "keep", for the likelihood
 f_min = None
 f_max = None
+viscosity = None  # m²/s, for the wavenumber spectrum and the dissipation
 reading = {}  # further options for burstspec.read
 workers = None
 
@@ -33,39 +34,19 @@ from pathlib import Path
 from burstspec import workbook as wb
 
 options = {"channel": channel, "method": method, "weights": weights, "despike": despike}
-options |= {"spikes": spikes}
+options |= {"spikes": spikes, "viscosity": viscosity}
 options |= {"f_min": f_min, "f_max": f_max, "reading": reading, "workers": workers}
 report = wb.Report(data_file, **options)
 report.show_moments()
 
-# %% [markdown]
-# ## Spectrum
-#
-# The shaded band is one standard error, from the scatter between parts of the measurement. Where
-# the line is solid, averages over a sixth of a decade are good to about 20 %, or to a third in a
-# short record. Where it is dotted it may look plausible, but the data do not support it.
-
 # %%
 report.show_spectrum()
-
-# %% [markdown]
-# ## Diagnosis
 
 # %%
 report.show_diagnosis()
 
-# %% [markdown]
-# ## The estimators side by side
-#
-# They work in different ways, so their agreement is a check on all of them. Expect it wherever both
-# lines are solid. Only the likelihood leaves spikes out by itself. Sample and hold is what most
-# vendors' software shows.
-
 # %%
 report.show_estimators()
-
-# %% [markdown]
-# ## Provenance
 
 # %%
 # NBVAL_IGNORE_OUTPUT

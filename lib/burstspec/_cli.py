@@ -16,11 +16,22 @@ from ._campaign.options import Options
 from ._support.choices import Method, Spikes, Weights
 from ._version import __version__
 
-_FOLDER = click.Path(file_okay=False, path_type=Path)
-_HERTZ = click.FloatRange(0, min_open=True)
+
+class _Folder(click.Path):
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        return super().convert(os.path.expanduser(value), param, ctx)
+
+
+_FOLDER = _Folder(file_okay=False, path_type=Path)
+_POSITIVE = click.FloatRange(0, min_open=True)
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **options: Any) -> Any:
+        # On Windows click would take run[1].txt for a pattern, even where that file exists.
+        options["windows_expand_args"] = False
+        return super().main(*args, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):  # a console that lacks µ must not end the run
             if isinstance(stream, io.TextIOWrapper):
@@ -42,16 +53,24 @@ def _file_options(command: Callable[..., None]) -> Callable[..., None]:
     for decorate in reversed([
         click.argument("files", nargs=-1, required=True, metavar="FILE..."),
         option("--out", type=_FOLDER, default="results", help="Folder for the results."),
+        option("--recursive", is_flag=True, help="Search the subfolders of every folder."),
+        option("--force", is_flag=True, help="Redo the files that are unchanged too."),
         option("--method", type=click.Choice(get_args(Method)), default=Options.method,
                help="The estimator."),
-        option("--channel", default="0", help="Velocity: its name, or its index from 0."),
+        option("--channel", multiple=True,
+               help="Velocity: its name, its index from 0, or all. Can be repeated.  "
+                    "[default: the first]"),
         option("--weights", type=click.Choice(get_args(Weights)),
                help="Against velocity bias.  [default: residence if known, else none]"),
         option("--despike", is_flag=True, help="Remove false bursts first, and say how many."),
         option("--spikes", type=click.Choice(get_args(Spikes)), default=Options.spikes,
                help="Whether the likelihood leaves out false bursts."),
-        option("--f-min", type=_HERTZ, help="Lowest frequency in Hz.  [default: from the data]"),
-        option("--f-max", type=_HERTZ, help="Highest frequency in Hz.  [default: from the data]"),
+        option("--f-min", type=_POSITIVE,
+               help="Lowest frequency in Hz.  [default: from the data]"),
+        option("--f-max", type=_POSITIVE,
+               help="Highest frequency in Hz.  [default: from the data]"),
+        option("--viscosity", type=_POSITIVE,
+               help="Kinematic, in m^2/s: adds the wavenumber spectrum and the dissipation."),
         option("--columns", help="Each column's role, such as -,time,residence,velocity."),
         option("--time-unit", help="Unit of the arrival times, such as s or ms."),
         option("--residence-unit", help="Unit of the residence times, such as us."),
@@ -60,7 +79,7 @@ def _file_options(command: Callable[..., None]) -> Callable[..., None]:
         option("--encoding", help="The text encoding, such as cp1252."),
         option("--sheet", help="The sheet of an Excel file."),
         option("--run", type=int, help="Which run of a file that holds several, from 0."),
-        option("--workers", type=click.IntRange(1), help="Threads.  [default: the CPUs available]"),
+        option("--workers", type=click.IntRange(1), help="Cores to use.  [default: all]"),
         option("--scheduler", metavar="ADDRESS", help="Run the files on this Dask cluster."),
     ]):  # fmt: skip
         command = decorate(command)
@@ -73,13 +92,15 @@ def _process(files: tuple[str, ...], out: Path, **options: Any) -> None:
     atexit.register(gc.freeze)
     if options["workers"]:  # the table parser sizes its own pool when it is imported
         os.environ.setdefault("POLARS_MAX_THREADS", str(options["workers"]))
-    from ._campaign.batch import process_files
+    from ._campaign.batch import process_files, tally
 
-    outcomes = process_files(files, out, **{k: v for k, v in options.items() if v is not None})
+    outcomes = process_files(
+        files, out, **{k: v for k, v in options.items() if v not in (None, ())}
+    )
     statuses = [outcome.status for outcome in outcomes]
     if "failed" in statuses or "done" not in statuses:
-        counts = (f"{statuses.count(status)} {status}" for status in ("done", "skipped", "failed"))
-        raise click.ClickException(f"{', '.join(counts)}.")
+        raise click.ClickException(tally(outcomes))
+    click.echo(tally(outcomes))
 
 
 @main.command()
@@ -92,7 +113,7 @@ def spectrum(**options: Any) -> None:
 @main.command()
 @_file_options
 def report(**options: Any) -> None:
-    """Write an HTML report and its executed notebook for each file."""
+    """Write an HTML report and its executed notebook for each file, and a page for them all."""
     _process(report=True, **options)
 
 
@@ -136,7 +157,7 @@ def figures(
 
 def _value(name: str, text: str) -> Any:
     if name.endswith("_file"):  # notebooks run in their own folder
-        return str(Path(text).absolute())
+        return str(Path(os.path.expanduser(text)).absolute())
     try:
         return ast.literal_eval(text)
     except (ValueError, SyntaxError):

@@ -1,123 +1,183 @@
-"""From one file to its spectrum and its row of a summary."""
+"""From one file to its spectra, its stresses and its rows of a summary."""
 
-import hashlib
+import math
 import os
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+import re
 from functools import cached_property
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-from .._diagnosis.result import diagnose
-from .._estimators.methods import estimate_by
+import numpy as np
+
+from .._channels import Channels
+from .._estimators.cross import cross_spectrum
+from .._estimators.dissipation import dissipation
+from .._estimators.wavenumber import wavenumber_spectrum
 from .._read import load
+from .._spectrum.cross import CrossSpectrum
 from .._spectrum.curve import annotated
-from .._spectrum.result import Spectrum
+from .._spectrum.dissipation import Dissipation
+from .._spectrum.wavenumber import WavenumberSpectrum
 from .._statistics.spikes import despike
-from .._statistics.weights import WeightedBursts
-from .._support.checks import one_of
+from .._statistics.stresses import Stress, reynolds_stress
+from .._support.checks import one_of, positive
 from .._support.choices import Method
-from .options import Options
+from .component import Component
+from .inputs import checksum
+from .notes import ON_SPIKES, attempt, noting
+from .options import Options, builtin
+from .verdict import Verdict, judge
 
-_SHARES = ("share_below", "share_within", "share_above", "share_noise")
+__all__ = ["Analysis", "noting"]
 
-
-def checksum(path: str | os.PathLike[str]) -> str:
-    with open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+Pair = tuple[str, str]
 
 
 class Analysis:
-    """Reads the file at once. Warnings are kept in `notes`, for whoever presents the results."""
+    """Reads and analyses the file at once. Warnings are kept for whoever presents the results.
+
+    What cannot be had, such as the stress of channels that never overlap, is left out with a note.
+    """
 
     def __init__(
         self, path: str | os.PathLike[str], options: Options, workers: int | None, progress: bool
     ) -> None:
         one_of("method", options.method, Method)
-        self.path, self.options, self._workers, self._progress = (
-            Path(path),
-            options,
-            workers,
-            progress,
-        )
-        self.notes: list[str] = []
-        with noting(self.notes):
-            self.measurement = load(path, options.channel, **options.reading)
-            self.bursts = self.measurement.bursts
-            if options.despike:
-                self.bursts = despike(self.bursts)
-        self.weighted = WeightedBursts(self.bursts, options.weights)
-        self.diagnosis = diagnose(self.bursts, workers=workers)
-        self.sha256 = checksum(path)
+        if options.viscosity is not None:
+            positive("viscosity", options.viscosity)
+        self.path, self.options, self._workers = Path(path).expanduser(), options, workers
+        self.sha256 = checksum(self.path)
+        self._notes: list[str] = []
+        with noting(self._notes, UserWarning):
+            wanted = None if options.channel == "all" else options.channel
+            self.measurement = load(self.path, wanted, **options.reading)
+            every = self.measurement.chosen
+            self.channels = despike(every) if options.despike else every
+        self.components = {
+            name: Component(bursts, every[name], options, workers, progress)
+            for name, bursts in self.channels.items()
+        }
+        self.stresses: dict[Pair, tuple[Stress, Stress]] = {}  # with spikes, and without
+        self.cross_spectra: dict[Pair, CrossSpectrum] = {}
+        for pair in combinations(self.channels, 2):
+            self._relate(pair)
+        self.wavenumber_spectra: dict[str, WavenumberSpectrum] = {}
+        self.dissipation: dict[str, Dissipation] = {}
+        self.no_dissipation: dict[str, str] = {}  # the reasons
+        if options.viscosity is not None:
+            for name in self.channels:
+                self._follow_the_path(name, options.viscosity)
 
     @cached_property
-    def spectrum(self) -> Spectrum:
-        """By the chosen method, with the file's identity in its settings."""
-        spectrum = self.estimate(self.options.method)
-        if not spectrum.settings.get("spikes_excluded") and (spikes := self.diagnosis.spikes):
-            self.notes.append(f"Gross outliers in this spectrum: {spikes}. Try --despike.")
-        if not spectrum.trusted_up_to:
-            self.notes.append(
-                "No part of the spectrum stands clear of the noise. Measure for longer, or at a "
-                "higher data rate."
-            )
-        identity = {"channel": self.measurement.channel, "sha256": self.sha256}
-        return annotated(spectrum, **identity)
+    def _clean(self) -> Channels:
+        """Without false bursts, if the spectra leave them out."""
+        if not any(c.spikes_left_out for c in self.components.values()):
+            return self.channels
+        with noting([]):
+            return despike(self.channels)
 
-    def estimate(self, method: Method) -> Spectrum:
-        chosen = {
-            key: getattr(self.options, key) for key in ("f_min", "f_max", "weights", "spikes")
-        }
-        progress = None if self._progress else False
-        with noting(self.notes):
-            return estimate_by(
-                method, self.bursts, progress=progress, workers=self._workers, **chosen
-            )
+    def _relate(self, pair: Pair) -> None:
+        weights, names = self.options.weights, " and ".join(pair)
+        every, clean = ([c[name] for name in pair] for c in (self.channels, self._clean))
+        with attempt(self._notes, f"There is no stress of {names}."):
+            first, second = (reynolds_stress(a, b, weights=weights) for a, b in (every, clean))
+            self.stresses[pair] = first, second
+        low, high = self.options.f_min, self.options.f_max
+        with attempt(self._notes, f"There is no cross-spectrum of {names}."):
+            cross = cross_spectrum(
+                *clean, slot_width=high and 0.5 / high, max_lag=low and 0.5 / low,
+                weights=weights, workers=self._workers,
+            )  # fmt: skip
+            self.cross_spectra[pair] = annotated(cross, sha256=self.sha256)
 
-    def summary(self, spectrum: Spectrum | None) -> dict[str, Any]:
-        """Plain values, which survive JSON and pickling."""
-        weighted, position = self.weighted, self.measurement.position or (None, None, None)
-        settings = {} if spectrum is None else spectrum.settings
-        noise, time_scale = settings.get("noise_variance"), self.diagnosis.time_scale
-        return {
-            **dict(zip(("x_m", "y_m", "z_m"), position, strict=True)),
-            "channel": self.measurement.channel,
-            "bursts": weighted.size,
-            "rate_hz": weighted.rate,
-            "weights": weighted.weights,
-            "arithmetic_mean_m_s": float(self.bursts.velocity.mean()),
-            "mean_m_s": weighted.mean,
-            "rms_m_s": weighted.rms,
-            "integral_time_scale_s": None if time_scale is None else float(time_scale),
-            "noise_rms_m_s": None if noise is None else noise**0.5,
-            "trusted_up_to_hz": None if spectrum is None else spectrum.trusted_up_to,
-            "concerns": ", ".join(f.topic.lower() for f in self.diagnosis.findings if f.concern),
-            "trusted_from_hz": None if spectrum is None else spectrum.trusted_from,
-            "integral_time_scale_stderr_s": None if time_scale is None else time_scale.stderr,
-            **self._with_and_without_spikes(settings),
-            **{key: settings.get(key) for key in _SHARES},
-        }
+    def _follow_the_path(self, name: str, viscosity: float) -> None:
+        component = self.components[name]
+        notes: list[str] = []
+        try:
+            with noting(notes, UserWarning):
+                spectrum = wavenumber_spectrum(
+                    self.channels, name, method=component.method, spikes=self.options.spikes,
+                    workers=self._workers,
+                )  # fmt: skip
+            self.wavenumber_spectra[name] = annotated(spectrum, channel=name, sha256=self.sha256)
+            with noting([]):  # it warns of a lower bound, which the results name as such
+                self.dissipation[name] = dissipation(spectrum, viscosity=viscosity)
+        except ValueError as error:
+            self.no_dissipation[name] = str(error)
+            notes.append(f"There is no dissipation rate. {error}")
+        # What it says of the bursts themselves, the spectrum in time has said.
+        component.notes += [n for n in notes if not (ON_SPIKES.match(n) or "counted twice" in n)]
 
-    def _with_and_without_spikes(self, settings: dict[str, Any]) -> dict[str, Any]:
-        """The moments of all the file's bursts, and of those that the spectrum is made from."""
-        everything = WeightedBursts(self.measurement.bursts, self.options.weights)
-        return {
-            "spikes_left_out": everything.size
-            - self.weighted.size
-            + settings.get("spikes_excluded", 0),
-            "mean_with_spikes_m_s": everything.mean,
-            "rms_with_spikes_m_s": everything.rms,
-            "mean_without_spikes_m_s": settings.get("mean_without_spikes", self.weighted.mean),
-            "rms_without_spikes_m_s": settings.get("rms_without_spikes", self.weighted.rms),
-        }
+    @property
+    def notes(self) -> list[str]:
+        several = len(self.components) > 1
+        return self._notes + [
+            f"{name}: {note}" if several else note
+            for name, component in self.components.items()
+            for note in component.notes
+        ]
+
+    def verdict(self, name: str) -> Verdict:
+        return judge(self.components[name], self._notes)
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        """One for each channel, of plain values that survive JSON and pickling."""
+        position = self.measurement.position or (None, None, None)
+        rows = []
+        for name, component in self.components.items():
+            verdict = self.verdict(name)
+            row = dict(zip(("x_m", "y_m", "z_m"), position, strict=True)) | component.row()
+            row |= self._length(component) | {"verdict": verdict.grade, "doubts": verdict.topics}
+            row |= self._dissipation_columns(name) | self._stress_columns()
+            rows.append({key: _known(value) for key, value in builtin(row).items()})
+        return rows
+
+    def _length(self, component: Component) -> dict[str, Any]:
+        """The integral time scale times the mean speed of the channels read, if that sweeps."""
+        speed = math.hypot(*(c.clean.mean for c in self.components.values()))
+        scale, length, error = component.diagnosis.time_scale, None, None
+        if scale and speed > 0.5 * component.clean.rms:
+            length, error = speed * scale, speed * scale.stderr
+        return {"integral_length_m": length, "integral_length_stderr_m": error}
+
+    def _dissipation_columns(self, name: str) -> dict[str, Any]:
+        if self.options.viscosity is None:
+            return {}
+        found, columns = self.dissipation.get(name), {}
+        for kind, value, error in (
+            ("whole", "value", "stderr"),
+            ("inertial_range", "inertial", "inertial_stderr"),
+            ("lower_bound", "lower_bound", "lower_bound_stderr"),
+        ):
+            known = found is not None and (kind != "whole" or found.kind == "integral")
+            columns[f"dissipation_{kind}_m2_s3"] = getattr(found, value) if known else None
+            columns[f"dissipation_{kind}_stderr_m2_s3"] = getattr(found, error) if known else None
+        return columns
+
+    def _stress_columns(self) -> dict[str, Any]:
+        columns = {}
+        for pair, both in self.stresses.items():
+            name = "_".join(re.sub(r"[\W_]+", "-", channel) for channel in pair)
+            for kind, stress in zip(("", "_without_spikes"), both, strict=True):
+                columns[f"stress_{name}{kind}_m2_s2"] = stress.value
+                columns[f"stress_{name}{kind}_stderr_m2_s2"] = stress.stderr
+        return columns
+
+    def curves(self) -> list[list[list[float]]]:
+        """For each channel, the frequencies and densities of its trusted bands."""
+        curves: list[list[list[float]]] = []
+        for component in self.components.values():
+            curves.append([[], []])
+            if component.spectrum is not None:
+                s = component.spectrum.log_average()
+                kept = (s.frequency >= s.trusted_from) & (s.frequency <= s.trusted_up_to)
+                curves[-1] = np.array([s.frequency, s.psd])[:, kept & (s.psd > 0)].tolist()
+        return curves
 
 
-@contextmanager
-def noting(notes: list[str]) -> Iterator[None]:
-    """Add the text of each new warning to `notes`, instead of printing it."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        yield
-    texts = [str(w.message) for w in caught if issubclass(w.category, UserWarning | RuntimeWarning)]
-    notes[:] = dict.fromkeys(notes + texts)
+def _known(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value

@@ -6,9 +6,9 @@ after the loss of a worker, therefore leaves no trace of its first run.
 
 import os
 import sys
-from collections.abc import Generator, Iterable
-from concurrent.futures import Executor, as_completed
-from contextlib import ExitStack, closing
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +16,14 @@ from tqdm import tqdm
 
 from .._support.checks import one_of, positive, whole
 from .._support.choices import Method, Spikes, Weights
-from . import summary
-from .job import Job, Outcome, Result, run
-from .options import Options
-from .paths import Outputs, expand
+from . import index, summary
+from .cluster import on_cluster
+from .inputs import examine, expand
+from .job import Job, Outcome
+from .options import Channel, Options, builtin
+from .outputs import Outputs, cannot_write
+from .pool import on_executor, on_this_machine
+from .words import readable
 
 
 def process_files(
@@ -27,13 +31,16 @@ def process_files(
     out: str | os.PathLike[str],
     *,
     report: bool = False,
-    channel: int | str = 0,
+    channel: Channel = 0,
     method: Method = "likelihood",
     weights: Weights | None = None,
     despike: bool = False,
     spikes: Spikes = "exclude",
     f_min: float | None = None,
     f_max: float | None = None,
+    viscosity: float | None = None,
+    recursive: bool = False,
+    force: bool = False,
     executor: Executor | None = None,
     scheduler: str | None = None,
     workers: int | None = None,
@@ -49,15 +56,18 @@ def process_files(
     out : path
         The folder for the results. Only earlier results of the same input are ever replaced.
     report : bool
-        Write an HTML report and its notebook for each file, instead of a CSV file and a plot.
-    channel, method, weights, despike, spikes, f_min, f_max
+        Write an HTML report and its notebook for each file, instead of a CSV file and a plot,
+        and for several files the campaign's page, ``index.html``.
+    channel : int, str or list of them
+        One velocity by its index or name, several, or "all".
+    method, weights, despike, spikes, f_min, f_max, viscosity, recursive, force
         As the command's flags. Further keywords go to `read`.
     executor : concurrent.futures.Executor, optional
         Runs the files. Its workers must find the inputs at the same absolute paths.
     scheduler : str, optional
         Instead, the address of a Dask scheduler. Needs the ``dask`` extra.
     workers : int, optional
-        Threads for each file.
+        The cores to use; with an executor or scheduler, the threads for each file.
     progress : bool
         Show a progress bar and a line for each file.
 
@@ -66,75 +76,90 @@ def process_files(
     list of Outcome
         One for each input, in order. A file that fails does not stop the others.
     """
-    one_of("method", method, Method)
-    one_of("spikes", spikes, Spikes)
-    if despike and spikes == "keep":
-        raise ValueError("despike removes the spikes that spikes='keep' asks for. Give only one.")
-    for name, value in (("f_min", f_min), ("f_max", f_max)):
-        if value is not None:
-            positive(name, value)
+    channel, workers = builtin(channel), builtin(workers)
+    if isinstance(channel, list) and len(channel) == 1:
+        (channel,) = channel
+    chosen = {"method": method, "weights": weights, "despike": despike, "spikes": spikes}
+    limits = {"f_min": f_min, "f_max": f_max, "viscosity": viscosity}
+    options = Options(channel=channel, reading=builtin(reading), **builtin(chosen | limits))
+    _check(options)
     if workers is not None:
         whole("workers", workers)
-    options = Options(
-        channel=channel, method=method, weights=weights, despike=despike, spikes=spikes,
-        f_min=f_min, f_max=f_max, reading=reading,
-    )  # fmt: skip
-    inputs = expand([files] if isinstance(files, str | os.PathLike) else files)
-    outputs = Outputs(Path(out), inputs)
-    alone = progress and executor is None and scheduler is None
-    jobs = [Job(path.absolute(), options, report, workers, alone) for path in inputs]
-    stems = [
-        outputs.stem(path, job.suffixes, job.label) for path, job in zip(inputs, jobs, strict=True)
-    ]
+    if executor is not None and scheduler is not None:
+        raise ValueError("Give either executor or scheduler, not both.")
+    inputs = expand([files] if isinstance(files, str | os.PathLike) else files, recursive)
+    outputs = Outputs(Path(os.path.expanduser(out)), inputs)
     outcomes: dict[int, Outcome] = {}
-    with ExitStack() as stack:
-        if scheduler is not None:
-            executor = _connect(scheduler, executor, stack)
-        bar = stack.enter_context(tqdm(total=len(jobs), unit="file", disable=not progress))
-        for i, result in stack.enter_context(closing(_results(jobs, executor))):
-            outcomes[i] = outputs.store(inputs[i], stems[i], result)
+    with tqdm(total=len(inputs), unit="file", disable=not progress) as bar:
+
+        def finish(i: int, outcome: Outcome) -> None:
+            outcomes[i] = outcome
             if progress:
-                bar.write(str(outcomes[i]), sys.stdout if result.status == "done" else sys.stderr)
+                bar.write(str(outcome), sys.stdout if outcome.status == "done" else sys.stderr)
             bar.update()
-    ordered = [outcomes[i] for i in range(len(jobs))]
-    if len(ordered) > 1 and any(outcome.status == "done" for outcome in ordered):
-        written = outputs.store_summary(summary.table(ordered), summary.plot(ordered))
+
+        jobs, marks = {}, {}
+        for i, path in enumerate(inputs):
+            job = Job(path.absolute(), options, bool(report), workers)
+            try:
+                marks[i] = examine(path)
+            except OSError as error:
+                finish(i, Outcome(path, "failed", [str(error)], {}, []))
+                continue
+            if earlier := None if force else outputs.earlier(path, job, marks[i]):
+                finish(i, earlier)
+            else:
+                jobs[i] = job
+        if scheduler is not None and jobs:
+            results = on_cluster(jobs, scheduler)
+        elif executor is not None:
+            results = on_executor(jobs, executor)
+        else:
+            results = on_this_machine(jobs, workers, progress)
+        with closing(results):
+            for i, result in results:
+                finish(i, outputs.store(inputs[i], jobs[i], marks[i], result))
+    ordered = [outcomes[i] for i in range(len(inputs))]
+    for line in _summarise(ordered, outputs, report, force):
         if progress:
-            print(written)
+            print(readable(line))
     return ordered
 
 
-def _results(
-    jobs: list[Job], executor: Executor | None
-) -> Generator[tuple[int, Result], None, None]:
-    if executor is None:
-        yield from enumerate(map(run, jobs))
-        return
-    context = getattr(executor, "_mp_context", None)
-    if context is not None and context.get_start_method() == "fork" and "polars" in sys.modules:
-        raise ValueError(
-            "This executor forks, and the table parser hangs in a fork of a process that has "
-            "used it. Give the executor mp_context=multiprocessing.get_context('spawn')."
-        )
-    futures = {executor.submit(run, job): i for i, job in enumerate(jobs)}
-    try:
-        for future in as_completed(list(futures)):
-            try:
-                result = future.result()
-            except Exception as error:
-                result = Result("failed", [f"Its worker failed: {error!r}. Run this file again."])
-            yield futures.pop(future), result
-    finally:
-        for future in futures:
-            future.cancel()
+def tally(outcomes: list[Outcome]) -> str:
+    statuses = [outcome.status for outcome in outcomes]
+    text = ", ".join(f"{statuses.count(s)} {s}" for s in ("done", "skipped", "failed")) + "."
+    unchanged = sum(outcome.unchanged for outcome in outcomes)
+    return text + f" Unchanged since an earlier run: {unchanged}; --force redoes them." * bool(
+        unchanged
+    )
 
 
-def _connect(scheduler: str, executor: Executor | None, stack: ExitStack) -> Executor:
-    if executor is not None:
-        raise ValueError("Give either executor or scheduler, not both.")
+def _check(options: Options) -> None:
+    one_of("method", options.method, Method)
+    one_of("spikes", options.spikes, Spikes)
+    if options.weights is not None:
+        one_of("weights", options.weights, Weights)
+    if options.despike and options.spikes == "keep":
+        raise ValueError("despike removes the spikes that spikes='keep' asks for. Give only one.")
+    for name in ("f_min", "f_max", "viscosity"):
+        if (value := getattr(options, name)) is not None:
+            positive(name, value)
+    if isinstance(channel := options.channel, list) and (
+        not channel or "all" in channel or len(set(map(str, channel))) < len(channel)
+    ):
+        raise ValueError(f"The channels are {channel}. Name each one once, or give all alone.")
+
+
+def _summarise(outcomes: list[Outcome], outputs: Outputs, report: bool, force: bool) -> list[str]:
+    rows = sum(len(outcome.rows) for outcome in outcomes)
+    if not rows or rows == len(outcomes) == 1:
+        return []
+    kinds = [("Summary", "summary", summary), *[("Campaign page", "index", index)] * bool(report)]
     try:
-        from distributed import Client
-    except ImportError as error:
-        raise ValueError('A scheduler needs Dask. In the clone: pip install ".[dask]"') from error
-    client = stack.enter_context(Client(scheduler, timeout=10, set_as_default=False))
-    return client.get_executor(pure=False)
+        return [
+            f"{title}: " + outputs.store_overview(stem, kind.SIGNATURE, outcomes, kind.files, force)
+            for title, stem, kind in kinds
+        ]
+    except OSError as error:
+        raise OSError(f"{tally(outcomes)} {cannot_write('the summary', error)}") from error

@@ -1,30 +1,116 @@
-"""The figure of one file's spectra."""
+"""The figures of one file."""
+
+from collections.abc import Sequence
+from typing import Any
 
 import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._spectrum.cross import CrossSpectrum
+from .._spectrum.curve import annotated
 from .._spectrum.result import Spectrum
-from .._support.style import STYLE, colour_of, literal, plain_decades
+from .._spectrum.wavenumber import WavenumberSpectrum
+from .._support.style import BLUE, STYLE, colour_of, drawable, literal, plain_decades
+from .component import Component
+from .words import hertz
+
+_MARGIN = 3.0  # the factor by which the axes reach past the trusted part
+
+
+def title(source: str, channel: str) -> str:
+    """Without the file's name if the fonts cannot show it."""
+    return literal(": ".join(filter(None, [source * drawable(source), channel])))
 
 
 @matplotlib.rc_context(STYLE)
 def spectrum_figure(*spectra: Spectrum) -> Figure:
-    """The spectra of one file, those on even grids averaged over bands."""
-    figure = Figure(figsize=(8, 5.2))
-    figure.subplots_adjust(left=0.1, right=0.97, bottom=0.1, top=0.93)
-    ax = figure.subplots()
+    """The spectra of one channel, those on even grids averaged over bands."""
+    figure, (ax,) = _panels(1, spectra[0].settings, 4.8)
     for k, spectrum in enumerate(spectra):
         settings = spectrum.settings
-        low, high = (float(f"{x:.2g}") for x in (spectrum.trusted_from, spectrum.trusted_up_to))
-        trust = f"trusted from {low:g} to {high:g} Hz" if high else "not trusted anywhere"
         shown = spectrum if "f_min" in settings else spectrum.log_average()
-        shown.plot(
-            ax,
-            label=f"{settings['method']} ± standard error, {trust}",
-            zorder=10 - k,
-            color=colour_of(settings),
-        )
-    plain_decades(ax)
-    if channel := spectra[0].settings.get("channel"):
-        ax.set_title(f"{ax.get_title()}: {literal(channel)}")
+        label = f"{settings['method']} ± standard error, {_trust(spectrum, 'Hz')}"
+        annotated(shown, source="").plot(ax, label=label, zorder=10 - k, color=colour_of(settings))
+    _frame(ax, spectra)
     return figure
+
+
+@matplotlib.rc_context(STYLE)
+def cross_figure(cross: CrossSpectrum) -> Figure:
+    figure, axes = _panels(3, cross.settings, 6.6)
+    shown: Any = annotated(cross.log_average(), source="")
+    for ax, part in zip(axes, ("co", "coherence", "phase"), strict=True):
+        shown.plot(ax, part=part, label=f"± standard error, {_trust(cross, 'Hz')}")
+        _frame(ax, [cross])
+        ax.label_outer()
+        if part != "co":
+            ax.legend([], []).remove()
+    axes[1].set_ylim(0, min(max(axes[1].get_ylim()[1], 0.05), 1.05))
+    axes[2].set_ylim(-3.4, 3.4)
+    return figure
+
+
+@matplotlib.rc_context(STYLE)
+def wavenumber_figure(spectrum: WavenumberSpectrum) -> Figure:
+    figure, axes = _panels(2, spectrum.settings, 6.0)
+    shown: Any = annotated(spectrum.log_average(), source="")
+    for ax, form in zip(axes, ("density", "compensated"), strict=True):
+        shown.plot(ax, form=form, label=f"± standard error, {_trust(spectrum, 'rad/m')}")
+        _frame(ax, [spectrum])
+        ax.label_outer()
+    axes[1].legend([], []).remove()
+    return figure
+
+
+@matplotlib.rc_context(STYLE)
+def histogram_figure(component: Component) -> Figure:
+    """The weighted density of the velocity, within six rms of the mean."""
+    bursts, clean, weighted = component.bursts, component.clean, component.weighted
+    figure, (ax,) = _panels(1, {"source": bursts.source, "channel": bursts.channel}, 3.0)
+    u, weight = bursts.velocity, weighted.piece(0, weighted.size).first
+    near = np.abs(u - clean.mean) <= 6 * clean.rms + 1e-9
+    levels = np.unique(u[near][:100_000])
+    edges = np.histogram_bin_edges(u[near], int(np.clip(np.sqrt(len(u)), 5, 60)))
+    if len(levels) > 1:  # whole steps of the processor in each bin, or the bars would alternate
+        step = float(np.median(np.diff(levels)))
+        width = step * np.ceil((edges[1] - edges[0]) / step)
+        edges = np.arange(edges[0] - step / 2, edges[-1] + width, width)
+    density = np.histogram(u, edges, weights=weight)[0] / np.diff(edges) / weight.sum()
+    ax.stairs(density, edges, fill=True, color=BLUE, alpha=0.6, label="measured")
+    if clean.rms > 0:
+        x = np.linspace(edges[0], edges[-1], 200)
+        bell = np.exp(-0.5 * ((x - clean.mean) / clean.rms) ** 2) / (2 * np.pi) ** 0.5 / clean.rms
+        ax.plot(x, bell, "k--", linewidth=1, label="Gaussian")
+    outside = np.count_nonzero((u < edges[0]) | (u > edges[-1]))
+    ax.legend(loc="upper right", title=f"bursts off the axis: {outside:,}" if outside else None)
+    ax.set(xlabel="Velocity (m/s)", ylabel="Probability density (s/m)")
+    return figure
+
+
+def _panels(count: int, settings: dict[str, Any], height: float) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(8, height))
+    figure.subplots_adjust(0.12, 0.55 / height, 0.97, 1 - 0.35 / height, hspace=0.08)
+    axes = list(figure.subplots(count, squeeze=False)[:, 0])
+    channel = settings.get("channel") or settings.get("channels", "")
+    axes[0].set_title(title(settings.get("source", ""), channel))
+    return figure, axes
+
+
+def _trust(curve: Any, unit: str) -> str:
+    if not curve.trusted_up_to:
+        return "not trusted anywhere"
+    return f"trusted from {hertz(curve.trusted_from)} to {hertz(curve.trusted_up_to)} {unit}"
+
+
+def _frame(ax: Axes, curves: Sequence[Any]) -> None:
+    """Set the axes by the trusted parts, which are the solid lines."""
+    if trusted := [c for c in curves if c.trusted_up_to]:
+        low, high = min(c.trusted_from for c in trusted), max(c.trusted_up_to for c in trusted)
+        left, right = ax.get_xlim()
+        ax.set_xlim(max(left, low / _MARGIN), min(right, high * _MARGIN))
+        solid = np.concatenate([x.get_ydata() for x in ax.get_lines() if x.get_linestyle() == "-"])
+        if ax.get_yscale() == "log" and (solid := solid[solid > 0]).size:
+            ax.set_ylim(solid.min() / _MARGIN**2, solid.max() * _MARGIN)
+    plain_decades(ax)

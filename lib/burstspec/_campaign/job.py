@@ -1,20 +1,37 @@
 """The work on one file, wherever it runs."""
 
+import hashlib
 import re
 import tempfile
 import threading
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from .._read import NotBurstData
+from .._version import __version__
 from .options import Options
+from .words import Row, describe, readable
+
+if TYPE_CHECKING:
+    from .analysis import Analysis
 
 Status = Literal["done", "skipped", "failed"]
+Curves = list[list[list[float]]]  # see `Analysis.curves`
 
-SUMMARY_TYPE = "application/vnd.burstspec.summary+json"  # how a report's notebook hands it over
-# Matplotlib and the catching of warnings are not thread-safe, and one job uses all cores anyway.
+# Matplotlib and the catching of warnings are not thread-safe.
 _ONE_AT_A_TIME = threading.Lock()
+
+
+@cache
+def edition() -> str:
+    """The version, with a digest of the source, which tells apart clones of one version."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix):
+        if "_bundled" not in path.parts:
+            digest.update(path.read_bytes().replace(b"\r", b""))
+    return f"{__version__} ({digest.hexdigest()[:8]})"
 
 
 @dataclass(frozen=True)
@@ -23,32 +40,31 @@ class Job:
     options: Options
     report: bool
     workers: int | None
-    progress: bool
-
-    @property
-    def suffixes(self) -> tuple[str, str]:
-        return (
-            ("_report.html", "_report.ipynb") if self.report else ("_spectrum.csv", "_spectrum.png")
-        )
+    progress: bool = False
 
     @property
     def label(self) -> str:
         """Keeps the results of other channels, runs and methods of the same file apart."""
-        options = self.options
-        chosen = [options.channel, options.reading.get("sheet"), options.reading.get("run")]
+        options, channel = self.options, self.options.channel
+        if options.several and not self.report:
+            channel = 0  # each of the files names its own
+        elif isinstance(channel, list):
+            channel = "-".join(map(str, channel))
+        chosen = [channel, options.reading.get("sheet"), options.reading.get("run")]
         chosen.append(options.method if options.method != Options.method else None)
         prefixes = ("channel-", "sheet-", "run-", "")
         parts = [
             f"_{p}{c}" for p, c in zip(prefixes, chosen, strict=True) if c not in (None, 0, "0")
         ]
-        return re.sub(r"[^\w-]", "-", "".join(parts))
+        return _for_a_name("".join(parts))
 
 
 @dataclass(frozen=True)
 class Result:
     status: Status
     notes: list[str]
-    summary: dict[str, Any] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    curves: Curves = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)  # by suffix
 
 
@@ -57,51 +73,34 @@ class Outcome:
     """What became of one input.
 
     `status` is "done", "skipped" or "failed". `notes` has the reason or any warnings, `summary`
-    the file's row of the summary table, and `outputs` the files written.
+    the file's row of the summary table, and `outputs` its result files. With several channels
+    `rows` has a row for each, and `summary` is the first. `unchanged` says that the results
+    are those of an earlier run.
     """
 
     path: Path
     status: Status
     notes: list[str]
-    summary: dict[str, Any]
+    summary: Row
     outputs: list[Path]
+    rows: list[Row] = field(default_factory=list, repr=False)
+    curves: Curves = field(default_factory=list, repr=False)
+    unchanged: bool = False
 
     def __str__(self) -> str:
-        row, head = self.summary, str(self.status)
-        if self.status == "done":
-            head = (
-                f"{row['channel']}, {row['bursts']} bursts, mean {row['mean_m_s']:.5f} m/s, rms "
-                f"{row['rms_m_s']:.5f} m/s (weights: {row['weights']}; arithmetic mean "
-                f"{row['arithmetic_mean_m_s']:.5f})"
-            )
-            if row["trusted_up_to_hz"] is not None:
-                head += f", trusted up to {row['trusted_up_to_hz']:.0f} Hz"
-            if row["trusted_up_to_hz"]:
-                head += (
-                    f", from {row['trusted_from_hz']:.3g} Hz\n  variance: {variance_in_words(row)}"
-                )
-            if row["spikes_left_out"]:
-                head += f"\n  the spectrum leaves out {row['spikes_left_out']} spikes"
-                for kind in ("with", "without"):
-                    mean, rms = (row[f"{x}_{kind}_spikes_m_s"] for x in ("mean", "rms"))
-                    head += f"; {kind} them: mean {mean:.5f} m/s, rms {rms:.5f} m/s"
-            if row["concerns"]:
-                head += f"\n  to check in the report: {row['concerns']}"
-        wrote = [f"wrote {', '.join(map(str, self.outputs))}"] if self.outputs else []
-        return "\n  ".join([f"{self.path}: {head}", *self.notes, *wrote])
-
-
-def variance_in_words(row: dict[str, Any]) -> str:
-    below, within, above = (100 * row[f"share_{part}"] for part in ("below", "within", "above"))
-    text = f"{below:.0f} % below the trusted range, {within:.0f} % within, {above:.0f} % above"
-    noise = row["share_noise"]
-    return text + (" or noise" if noise is None else f", {100 * noise:.0f} % noise")
+        head, *lines = describe(self.rows) if self.rows else [self.status]
+        lines += self.notes
+        if self.outputs:
+            verb = "unchanged, kept" if self.unchanged else "wrote"
+            lines.append(f"{verb} {', '.join(map(str, self.outputs))}")
+        return readable("\n  ".join([f"{self.path}: {head}", *lines]))
 
 
 def run(job: Job) -> Result:
     try:
         with _ONE_AT_A_TIME:
-            return _report(job) if job.report else _spectrum(job)
+            analysis, files = _report(job) if job.report else _spectra(job)
+            return Result("done", analysis.notes, analysis.rows, analysis.curves(), files)
     except NotBurstData as error:
         return Result("skipped", [str(error)])
     except (ValueError, OSError) as error:
@@ -110,34 +109,47 @@ def run(job: Job) -> Result:
         return Result("failed", [f"Unexpected {type(error).__name__}: {error}"])
 
 
-def _spectrum(job: Job) -> Result:
+def _spectra(job: Job) -> tuple["Analysis", dict[str, bytes]]:
+    from .._spectrum.curve import annotated
     from .._support.style import render
+    from . import figure
     from .analysis import Analysis
-    from .figure import spectrum_figure
 
     analysis = Analysis(job.path, job.options, job.workers, job.progress)
-    spectrum = analysis.spectrum
-    with tempfile.TemporaryDirectory() as folder:
-        spectrum.save(path := Path(folder, "spectrum.csv"))
-        contents = path.read_bytes(), render(spectrum_figure(spectrum), mark=analysis.sha256)
-    files = dict(zip(job.suffixes, contents, strict=True))
-    return Result("done", analysis.notes, analysis.summary(spectrum), files)
+    files: dict[str, bytes] = {}
+
+    def add(channels: str, kind: str, curve: Any, drawn: Any) -> None:
+        name = _for_a_name(f"_channel-{channels}")[:60] * job.options.several
+        while f"{name}_{kind}.csv".casefold() in map(str.casefold, files):
+            name += "-"
+        with tempfile.TemporaryDirectory() as folder:
+            curve.save(path := Path(folder, "curve.csv"))
+            files[f"{name}_{kind}.csv"] = path.read_bytes()
+        files[f"{name}_{kind}.png"] = render(drawn, mark=analysis.sha256)
+
+    for name, component in analysis.components.items():
+        if component.spectrum is not None:
+            spectrum = annotated(component.spectrum, channel=name, sha256=analysis.sha256)
+            add(name, "spectrum", spectrum, figure.spectrum_figure(spectrum))
+    if not files:
+        raise ValueError(" ".join(dict.fromkeys(c.refusal for c in analysis.components.values())))
+    for pair, cross in analysis.cross_spectra.items():
+        add("-".join(pair), "cross", cross, figure.cross_figure(cross))
+    for name, row in zip(analysis.components, analysis.rows, strict=True):
+        if (along := analysis.wavenumber_spectra.get(name)) is not None:
+            rates = {key: value for key, value in row.items() if key.startswith("dissipation_")}
+            along = annotated(along, viscosity=job.options.viscosity, **rates)
+            add(name, "wavenumber", along, figure.wavenumber_figure(along))
+    return analysis, files
 
 
-def _report(job: Job) -> Result:
-    import nbformat
+def _report(job: Job) -> tuple["Analysis", dict[str, bytes]]:
+    from .report import execute_report
 
-    from . import notebooks
+    parameters = {"data_file": str(job.path), **job.options.parameters(), "workers": job.workers}
+    analysis, page, notebook = execute_report(parameters)
+    return analysis, {"_report.html": page, "_report.ipynb": notebook}
 
-    try:
-        parameters = {"data_file": str(job.path), "workers": job.workers, **asdict(job.options)}
-        notebook = notebooks.execute(notebooks.home() / notebooks.REPORT, parameters)
-    except notebooks.NotebookError as error:
-        raise (NotBurstData if error.kind == "NotBurstData" else ValueError)(error.cause) from error
-    outputs = [out for cell in notebook.cells for out in cell.get("outputs", [])]
-    summary = next(
-        dict(out.data[SUMMARY_TYPE]) for out in outputs if SUMMARY_TYPE in out.get("data", {})
-    )
-    texts = notebooks.to_html(notebook, job.path.name), nbformat.writes(notebook)
-    files = {suffix: text.encode() for suffix, text in zip(job.suffixes, texts, strict=True)}
-    return Result("done", list(summary.pop("notes")), summary, files)
+
+def _for_a_name(text: str) -> str:
+    return re.sub(r"[^\w-]", "-", text)

@@ -1,7 +1,6 @@
-"""Finding, running, copying and exporting the workbook's notebooks."""
+"""Finding, running and copying the workbook's notebooks."""
 
 import ast
-import html
 import logging
 import re
 import shutil
@@ -16,16 +15,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from papermill.exceptions import PapermillExecutionError
 
-REPORT = "15_report.py"
-
-_CSS = """
-body { font: 16px/1.5 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
-img { max-width: 100%; height: auto; }
-table { border-collapse: collapse; margin: .5rem 0; }
-th, td { border-bottom: 1px solid #ccc; padding: .25rem .75rem; vertical-align: top; }
-td:last-child { overflow-wrap: anywhere; }
-.anchor-link { display: none; }
-"""
+from .report import home
 
 
 class NotebookError(ValueError):
@@ -36,13 +26,6 @@ class NotebookError(ValueError):
         plain = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
         self.line = "".join(re.findall(r"^-+> *\d+ +(.*)", plain, re.MULTILINE)[:1])
         super().__init__(f"{name} failed at `{self.line}` with {self.kind}: {self.cause}")
-
-
-def home() -> Path:
-    """The notebooks in the installed package, or else those of the checkout."""
-    package = Path(__file__).parents[1]
-    installed = package / "_bundled" / "notebooks"
-    return installed if installed.is_dir() else package.parents[1] / "notebooks"
 
 
 def sources(folder: Path) -> list[Path]:
@@ -115,28 +98,6 @@ def _papermill(source: Path, parameters: dict[str, Any]) -> Any:
                     if process := getattr(kernel.provisioner, "process", None):
                         process.kill()
     return run.result()
-
-
-def to_html(notebook: Any, title: str) -> str:
-    """The prose and the outputs on one page that loads nothing else."""
-    from nbconvert import HTMLExporter
-    from traitlets.config import Config
-
-    config = Config({"TagRemovePreprocessor": {"remove_cell_tags": ["interactive"]}})
-    exporter = HTMLExporter(
-        config,
-        template_name="basic",
-        exclude_input=True,
-        exclude_input_prompt=True,
-        exclude_output_prompt=True,
-    )
-    body = exporter.from_notebook_node(notebook)[0]
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width">\n'
-        f"<title>{html.escape(title)}: burstspec report</title>\n<style>{_CSS}</style></head>\n"
-        f"<body>\n{body}\n</body></html>\n"
-    )
 
 
 def copy_workbook(target: Path) -> None:

@@ -1,20 +1,45 @@
 """What the user chooses for the analysis of a file. Imports nothing heavy, for `--help`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from .._support.choices import Method, Spikes, Weights
+
+Channel = int | str | Sequence[int | str]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The report notebook has a parameter of each name. `reading` goes to `read`."""
 
-    channel: int | str = 0
+    channel: Channel = 0
     method: Method = "likelihood"
     weights: Weights | None = None
     despike: bool = False
     spikes: Spikes = "exclude"
     f_min: float | None = None
     f_max: float | None = None
+    viscosity: float | None = None
     reading: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def several(self) -> bool:
+        """Whether the choice of channels can give more than one."""
+        return self.channel == "all" or isinstance(self.channel, list | tuple)
+
+    def parameters(self) -> dict[str, Any]:
+        """As the notebook takes them, where None stands for the default channel."""
+        default = type(self.channel) is type(Options.channel) and self.channel == Options.channel
+        return vars(self) | {"channel": None if default else self.channel}
+
+
+def builtin(value: Any) -> Any:
+    """NumPy's scalars as Python's, and tuples and arrays as lists, so that `repr` is code."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, dict):
+        return {key: builtin(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [builtin(item) for item in value]
+    return value

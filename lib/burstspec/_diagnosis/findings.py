@@ -31,7 +31,7 @@ def on_arrivals(
     """These are the same for all components of a coincident measurement."""
     text = f"{weighted.size:,} bursts in {weighted.span:.4g} s, {weighted.rate:,.4g} a second."
     few = weighted.size < 2000
-    yield Finding("Data rate", few, text + " That is few for a spectrum." * few)
+    yield Finding("Data rate", few, text + " That is few for a spectrum. Measure for longer." * few)
 
     lost = dead_time * weighted.rate
     text = "The shortest intervals show none."
@@ -40,14 +40,14 @@ def on_arrivals(
             f"Intervals under about {1e6 * dead_time:.3g} µs are missing, which costs "
             f"{100 * lost:.2g} % of the bursts. That puts a dip in an uncorrected spectrum; "
             "the corrected estimators allow for it."
-        )
+        ) + " Check the processor's record length, or seed less densely." * bool(lost > 0.1)
     yield Finding("Dead time", lost > 0.1, text)
 
     clustered = bool(clustering > usual_clustering(weighted) + 0.1 + 3 / np.sqrt(weighted.size))
     text = f"The intervals spread by {clustering:.2f} times their mean (Poisson: 1). "
     text += (
         "The bursts come in clusters, probably from uneven seeding. The corrected estimators "
-        "allow for that, unless the seeding follows the velocity."
+        "allow for that, unless the seeding follows the velocity. Check that it is even."
         if clustered
         else "That is no more than usual."
     )
@@ -82,12 +82,12 @@ def on_velocities(
     )
     texts = [
         f"False bursts, far from their neighbours: {false:,}. They inflate the rms and every "
-        "spectrum but the likelihood's, which leaves them out. Remove them with --despike or "
-        "despike()." * (false > 0),
+        "spectrum but the likelihood's, which leaves them out. Remove them with --despike."
+        * (false > 0),
         f"Outliers that repeat, or that their neighbours agree with: {flow:,}. They are flow, such "
         "as wakes, and are kept." * (flow > 0),
         f"Outliers that may be false or may be flow: {doubtful:,}. The data cannot tell, so they "
-        "are kept. A higher data rate would tell." * (doubtful > 0),
+        "are kept. Measure at a higher data rate to tell." * (doubtful > 0),
     ]
     yield Finding("Spikes", false + doubtful > 0, " ".join(filter(None, texts)) or "None.")
 
@@ -122,7 +122,8 @@ def on_velocities(
             f"{time_scale.stderr:.2g} s."
             if density >= 1
             else "Under one burst in an integral time scale, so neighbours are nearly "
-            "independent. The rate is low for this flow, or noise is most of the variance."
+            "independent. The rate is low for this flow, or noise is most of the variance. "
+            "Measure at a higher data rate, or with a cleaner signal."
         )
     yield Finding("Data density", density < 1, text)
 
@@ -135,10 +136,11 @@ def on_weights(
     if weighted.bursts.residence_time is None:
         text = f"There are no residence times. Inter-arrival weights would move {shift} "
         text += (
-            "The rate is high enough for them: use --weights interarrival."
+            "The rate is high enough for them. Use --weights interarrival."
             if weighted.rate * (time_scale or 0.0) >= DENSE_ENOUGH
             else f"The rate is too low for them, as they need {DENSE_ENOUGH:g} bursts in a "
-            "time scale. The bias is harmless if the rms is under a tenth of the mean."
+            "time scale. The bias is harmless if the rms is under a tenth of the mean. "
+            "Export the transit times too."
         )
         biased = weighted.rms > 0.1 * abs(weighted.mean)
         yield Finding("Velocity bias", biased, text)
@@ -162,7 +164,7 @@ def on_weights(
         odd = bool(power < -1.4 or (max(-0.5, expected + 0.3) < power and expected < -0.3))
         text = f"They go as the magnitude of this component to the power {power:z.2f}"
         if odd:
-            text += "; −1 is ideal. A capped gate time may set them: check the weights."
+            text += "; −1 is ideal. A capped gate time may set them. Check the weights."
         elif power > -0.5:
             text += ". The data rate hardly follows it either, so others carry the speed."
         else:

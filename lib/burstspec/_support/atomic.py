@@ -1,6 +1,8 @@
-"""Writing a file so that it appears whole or not at all."""
+"""Writing a file so that it appears whole or not at all, and taking turns at a folder."""
 
+import errno
 import os
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,3 +21,27 @@ def atomic(path: str | os.PathLike[str]) -> Iterator[Path]:
         os.replace(scratch, target)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Wait for sole use of `path`. The system frees it if the process dies.
+
+    On a file system that has no locks it goes ahead without one.
+    """
+    with path.open("ab") as file:
+        while True:
+            try:
+                if sys.platform == "win32":
+                    import msvcrt
+
+                    msvcrt.locking(file.fileno(), msvcrt.LK_LOCK, 1)
+                else:
+                    import fcntl
+
+                    fcntl.flock(file, fcntl.LOCK_EX)
+            except OSError as error:
+                if error.errno == errno.EDEADLK:  # Windows gives up after ten seconds
+                    continue
+            break
+        yield

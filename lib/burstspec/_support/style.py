@@ -3,9 +3,11 @@
 import io
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import NullLocator
 
@@ -30,6 +32,7 @@ STYLE: Any = {
     "legend.fontsize": "small",
     "legend.title_fontsize": "small",
     "savefig.dpi": 110,
+    "text.usetex": False,  # LaTeX may be missing, and would stumble on files' names
 }
 
 
@@ -50,9 +53,22 @@ def given_or_new(ax: Axes | None) -> Axes:
     return ax
 
 
+def drawable(text: str) -> bool:
+    """Whether the fonts in use have all of its characters."""
+    if text.isascii():
+        return True
+    families = matplotlib.rcParams["font.family"]
+    fonts = [get_font(findfont(FontProperties(family=[family]))) for family in families]
+    return all(c.isprintable() and any(f.get_char_index(ord(c)) for f in fonts) for c in text)
+
+
 def literal(text: str) -> str:
-    """`text` such that matplotlib shows it as it is, and never as mathematics."""
-    return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+    """`text` such that matplotlib shows it as it is, and never as mathematics.
+
+    A character that the fonts lack is given by its number, where it would be an empty box.
+    """
+    shown = (c if c.isprintable() else " " for c in text)
+    return "".join(c if drawable(c) else f"[U+{ord(c):X}]" for c in shown).replace("$", r"\$")
 
 
 def render(
@@ -61,7 +77,8 @@ def render(
     """The figure as a file that holds `mark`, and nothing that changes from run to run."""
     buffer = io.BytesIO()
     metadata = {"Software": mark} if kind == "png" else {"Creator": mark, "CreationDate": None}
-    figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
+    with matplotlib.rc_context({"text.usetex": False}):  # tick labels are made only now
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
     return buffer.getvalue()
 
 

@@ -1,155 +1,203 @@
 """The sections of the report on one file."""
 
+import base64
 import os
 import platform
-from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any, get_args
 
-from IPython.display import display
+from matplotlib.figure import Figure
 
+from .._campaign import figure
 from .._campaign.analysis import Analysis
-from .._campaign.figure import spectrum_figure
-from .._campaign.job import SUMMARY_TYPE, variance_in_words
-from .._campaign.options import Options
+from .._campaign.notes import noting, plain
+from .._campaign.options import Options, builtin
+from .._campaign.page import badge, tag
+from .._campaign.report import show
+from .._campaign.words import hertz, readable
+from .._spectrum.curve import annotated
 from .._spectrum.result import Spectrum
 from .._support.choices import Method
 from .._support.style import render
 from .._support.table import Table
-from ._figures import show_png
+from ._report_tables import numbers, settings, stress_table
 
-_ROWS = {
-    "bursts": "Bursts",
-    "rate_hz": "Data rate (1/s)",
-    "weights": "Weights",
-    "mean_m_s": "Mean (m/s)",
-    "rms_m_s": "rms (m/s)",
-    "arithmetic_mean_m_s": "Mean without weights (m/s)",
-    "integral_time_scale_s": "Integral time scale, spikes aside (s)",
-    "integral_time_scale_stderr_s": "Its standard error (s)",
-    "noise_rms_m_s": "White noise, rms (m/s)",
-    "trusted_from_hz": "Spectrum trusted from (Hz)",
-    "trusted_up_to_hz": "Spectrum trusted up to (Hz)",
-}
+_VERSION = 2
 
 
 class Report:
     """Reads and analyses `path`. The keywords are the parameters of the report notebook.
 
-    `bursts`, `diagnosis` and `spectra` (by method) are there to work on. A method that cannot
-    run, as on too few bursts, is missing from `spectra`, and the report says why.
+    `bursts`, `diagnosis` and `spectra` (by method) are there to work on; they are the first
+    channel's, and `analysis` has every channel's. A method that cannot run, as on too few bursts,
+    is missing from `spectra`, and the report says why.
     """
 
     def __init__(
         self, path: str | os.PathLike[str], *, workers: int | None = None, **options: Any
     ) -> None:
-        self._analysis = analysis = Analysis(path, Options(**options), workers, progress=False)
-        self._method = analysis.options.method
-        self.bursts = analysis.bursts
-        self.diagnosis = analysis.diagnosis
-        self.spectra: dict[str, Spectrum] = {}
-        self._refusals: dict[str, str] = {}
-        for method in dict.fromkeys([self._method, *get_args(Method)]):
-            try:
-                chosen = method == self._method
-                self.spectra[method] = analysis.spectrum if chosen else analysis.estimate(method)
-            except ValueError as error:
-                self._refusals[method] = str(error)
-        if self._method in self._refusals:
-            analysis.notes.append(f"No {self._method} spectrum. {self._refusals[self._method]}")
+        given = {key: value for key, value in builtin(options).items() if value is not None}
+        self.analysis = analysis = Analysis(path, Options(**given), workers, progress=False)
+        self._spectra: dict[str, dict[str, Spectrum]] = {}
+        self._refusals: dict[str, dict[str, str]] = {}
+        for name, component in analysis.components.items():
+            spectra, refusals = self._spectra[name], self._refusals[name] = {}, {}
+            for method in dict.fromkeys([component.method, *get_args(Method)]):
+                try:
+                    with noting([]):
+                        chosen = component.spectrum if method == component.method else None
+                        spectrum = chosen or component.estimate(method)
+                    spectra[method] = annotated(spectrum, channel=name, sha256=analysis.sha256)
+                except ValueError as error:
+                    refusals[method] = plain(str(error))
+        name, first = next(iter(analysis.components.items()))
+        self.bursts, self.diagnosis = first.bursts, first.diagnosis
+        self.spectra = self._spectra[name]
 
     def show(self) -> None:
         """Every section."""
         self.show_moments()
-        self.show_diagnosis()
         self.show_spectrum()
+        self.show_diagnosis()
         self.show_estimators()
         self.show_provenance()
 
     def show_moments(self) -> None:
-        analysis = self._analysis
-        summary, position = (
-            analysis.summary(self.spectra.get(self._method)),
-            analysis.measurement.position,
-        )
-        rows: list[tuple[str, object]] = [("Channel", analysis.measurement.channel)]
-        if position is not None:
-            rows.append(("Position x, y, z (mm)", ", ".join(f"{1e3 * x:g}" for x in position)))
-        for key, label in _ROWS.items():
-            precise = key in ("mean_m_s", "rms_m_s", "arithmetic_mean_m_s")
-            rows.append((label, f"{summary[key]:.5f}" if precise else summary[key]))
-        if summary["trusted_up_to_hz"]:
-            rows.append(("Variance", variance_in_words(summary)))
-        if count := summary["spikes_left_out"]:
-            for kind, label in (
-                ("with", f"With the {count} spikes"),
-                ("without", "Without them, as in the spectrum"),
-            ):
-                mean, rms = (summary[f"{x}_{kind}_spikes_m_s"] for x in ("mean", "rms"))
-                rows.append((label, f"mean {mean:.5f} m/s, rms {rms:.5f} m/s"))
-        table = Table(["File", self.bursts.source], rows + [("Note", n) for n in analysis.notes])
-        data = {"text/plain": repr(table), "text/html": table._repr_html_()}
-        display(data | {SUMMARY_TYPE: summary | {"notes": analysis.notes}}, raw=True)
+        """The verdict, and then the numbers."""
+        analysis = self.analysis
+        _say("h1", analysis.path.name)
+        if position := analysis.measurement.position:
+            _say("p", f"Measured at x, y, z = {', '.join(f'{1e3 * x:g}' for x in position)} mm.")
+        for name in analysis.components:
+            self._show_verdict(name)
+        for (name, component), row in zip(analysis.components.items(), analysis.rows, strict=True):
+            _section(f"Numbers for {name}", "Each ± is one standard error.")
+            _table(numbers(component, row))
+            _figure(figure.histogram_figure(component), f"histogram of {name}")
+        if analysis.stresses:
+            _section("Reynolds stresses", "The mean products of the fluctuations.")
+            _table(stress_table(analysis))
 
-    def show_diagnosis(self) -> None:
-        display(self.diagnosis.table())
-        show_png(render(self.diagnosis.plot()), "velocity, rate, intervals and residence times")
+    def _show_verdict(self, name: str) -> None:
+        verdict, title = self.analysis.verdict(name), f"Verdict on {name}: "
+        parts = [tag("h2", title).replace("</h2>", f"{badge(verdict.grade)}</h2>")]
+        lines = [title + verdict.grade]
+        for heading, items in (
+            ("What can be used", verdict.usable),
+            ("What is doubtful", verdict.doubtful or ["Nothing that the checks could find."]),
+            ("What to do", verdict.advice),
+        ):
+            if items:
+                parts += [tag("h3", heading), "<ul>", *(tag("li", item) for item in items), "</ul>"]
+                lines += [heading, *(f"- {item}" for item in items)]
+        show({"text/html": "".join(parts), "text/plain": readable("\n".join(lines))})
 
     def show_spectrum(self) -> None:
-        if self._method in self._refusals:
-            display(Table(["There is no spectrum"], [[self._refusals[self._method]]]))
+        """The spectra, the cross-spectra, and with a viscosity the spectra in space."""
+        analysis = self.analysis
+        for name, component in analysis.components.items():
+            if component.spectrum is None:
+                _section(f"Spectrum of {name}", f"There is none. {plain(component.refusal)}")
+                continue
+            _section(
+                f"Spectrum of {name}",
+                "The shaded band is one standard error, from the scatter between parts of the "
+                "measurement. Where the line is solid, averages over a sixth of a decade are good "
+                "to about 20 %, or to a third in a short record. Where it is dotted it may look "
+                "plausible, but the data do not support it.",
+            )
+            spectrum = self._spectra[name][component.method]
+            _figure(figure.spectrum_figure(spectrum), f"spectrum of {name}")
+        for (a, b), cross in analysis.cross_spectra.items():
+            _section(
+                f"Cross-spectrum of {a} and {b}",
+                "The area under the first curve is the stress. The phase means little where the "
+                "coherence is near zero.",
+            )
+            _figure(figure.cross_figure(cross), f"cross-spectrum of {a} and {b}")
+        if analysis.options.viscosity is not None:
+            for name in analysis.components:
+                self._show_dissipation(name)
+
+    def _show_dissipation(self, name: str) -> None:
+        analysis = self.analysis
+        found, spectrum = analysis.dissipation.get(name), analysis.wavenumber_spectra.get(name)
+        if found is None:
+            prose = f"There is no dissipation rate. {plain(analysis.no_dissipation[name])}"
+        elif found.kind == "integral":
+            prose = "The trusted range holds nearly all of the dissipation ε."
         else:
-            show_png(render(spectrum_figure(self.spectra[self._method])), "the spectrum")
+            prose = (
+                "The trusted range ends before the smallest eddies, so its integral is only a "
+                "lower bound on the dissipation ε."
+            ) + " There is no inertial range to go by either." * (found.kind == "lower bound")
+        if spectrum is not None:
+            prose += f" The speed along the path is from {spectrum.settings['speed_from']}."
+        _section(f"Wavenumber spectrum and dissipation, from {name}", prose)
+        if found is not None:
+            _table(found.table())
+        if spectrum is not None:
+            _figure(figure.wavenumber_figure(spectrum), f"wavenumber spectrum of {name}")
+
+    def show_diagnosis(self) -> None:
+        for name, component in self.analysis.components.items():
+            _section(f"Diagnosis of {name}")
+            _table(component.diagnosis.table())
+            evidence = component.diagnosis.plot()
+            evidence.suptitle(figure.title(component.bursts.source, name), fontsize="medium")
+            _figure(evidence, "velocity, rate, intervals and residence times")
 
     def show_estimators(self) -> None:
-        if self.spectra:
-            show_png(render(spectrum_figure(*self.spectra.values())), "all estimators")
-        rows = [
-            (m, s.trusted_from, s.trusted_up_to, s.settings.get("spikes_excluded", 0))
-            for m, s in self.spectra.items()
-        ]
-        refused = [(method, reason, None, None) for method, reason in self._refusals.items()]
-        display(
-            Table(
-                ["Method", "Trusted from (Hz)", "up to (Hz)", "Spikes left out"], [*rows, *refused]
+        for name, spectra in self._spectra.items():
+            _section(
+                f"The estimators side by side, for {name}",
+                "They work in different ways, so their agreement is a check on all of them. Expect "
+                "it wherever both lines are solid. Only the likelihood leaves spikes out by "
+                "itself. Sample and hold is what most vendors' software shows.",
             )
-        )
+            if spectra:
+                _figure(figure.spectrum_figure(*spectra.values()), f"all estimators, for {name}")
+            rows: list[Any] = [
+                (
+                    method,
+                    f"{hertz(s.trusted_from)} to {hertz(s.trusted_up_to)}"
+                    if s.trusted_up_to
+                    else "nowhere",
+                    s.settings.get("spikes_excluded", 0),
+                )
+                for method, s in spectra.items()
+            ]
+            rows += [(method, reason, None) for method, reason in self._refusals[name].items()]
+            _table(Table(["Method", "Trusted (Hz)", "Spikes left out"], rows))
 
     def show_provenance(self) -> None:
-        analysis = self._analysis
         packages = ("burstspec", "numpy", "scipy", "numba", "finufft", "polars")
         versions = {"Python": platform.python_version()} | {p: version(p) for p in packages}
         rows = [
-            ("SHA-256", analysis.sha256),
-            ("Format", analysis.measurement.format),
-            ("Velocities in the file", ", ".join(analysis.measurement.channels)),
-            ("Options", _listed(asdict(analysis.options))),
-            *(
-                (f"Settings: {m}", _listed(s.settings, *_ELSEWHERE))
-                for m, s in self.spectra.items()
-            ),
+            *settings(self.analysis, self._spectra),
             ("Versions", ", ".join(f"{name} {number}" for name, number in versions.items())),
-            ("Report format version", "1"),
+            ("Report format version", str(_VERSION)),
         ]
-        display(Table(["File", analysis.path.name], rows))
+        _section("Settings")
+        _table(Table(["File", self.analysis.path.name], rows), "settings")
 
 
-_ELSEWHERE = (
-    "sides",
-    "method",
-    "source",
-    "bursts",
-    "rate",
-    "mean",
-    "rms",
-    "burstspec",
-    "sha256",
-    "channel",
-)
+def _say(kind: str, text: str) -> None:
+    show({"text/html": tag(kind, text), "text/plain": readable(text)})
 
 
-def _listed(values: dict[str, Any], *without: str) -> str:
-    kept = {
-        k: f"{v:.4g}" if isinstance(v, float) else v for k, v in values.items() if k not in without
-    }
-    return ", ".join(f"{key}={value}" for key, value in kept.items())
+def _section(title: str, prose: str = "") -> None:
+    _say("h2", title)
+    if prose:
+        _say("p", prose)
+
+
+def _table(table: Table, kind: str = "results") -> None:
+    html = f'<div class="{kind}">{table._repr_html_()}</div>'
+    show({"text/html": readable(html), "text/plain": readable(repr(table))})
+
+
+def _figure(drawn: Figure, description: str) -> None:
+    png = base64.b64encode(render(drawn)).decode()
+    data = {"image/png": png, "text/plain": f"<Figure: {description}>"}
+    show(data, {"image/png": {"alt": description}})

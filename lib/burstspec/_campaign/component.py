@@ -1,0 +1,113 @@
+"""The analysis of one velocity component."""
+
+from dataclasses import replace
+from typing import Any
+
+from .._bursts import Bursts
+from .._diagnosis.result import diagnose
+from .._estimators.likelihood.blocks import LEAST_FOR_A_FIT
+from .._estimators.methods import estimate_by
+from .._spectrum.result import Spectrum
+from .._statistics.moments import moments
+from .._statistics.spikes import despike
+from .._statistics.weights import LEAST_BURSTS, WeightedBursts
+from .._support.choices import Method
+from .notes import noting
+from .options import Options
+
+_SHARES = ("share_below", "share_within", "share_above", "share_noise")
+_UNITS = {"mean": "_m_s", "rms": "_m_s", "skewness": "", "flatness": ""}
+
+
+class Component:
+    """`bursts` are to be analysed, and `as_read` are the same before any were removed.
+
+    `moments` are those of `bursts`, and `clean` those of the bursts that the spectrum is made
+    from. Where there can be no `spectrum` it is None, and `refusal` says why.
+    """
+
+    def __init__(
+        self, bursts: Bursts, as_read: Bursts, options: Options, workers: int | None, progress: bool
+    ) -> None:
+        self.bursts, self._options, self._workers = bursts, options, workers
+        self.notes: list[str] = []
+        self.weighted = WeightedBursts(bursts, options.weights)
+        self.as_read = WeightedBursts(as_read, options.weights)
+        with noting([]):
+            self.diagnosis = diagnose(bursts, workers=workers)
+        self.method = options.method
+        if self.method == "likelihood" and LEAST_BURSTS <= len(bursts) < LEAST_FOR_A_FIT:
+            self.method = "increment"
+            self.notes.append(
+                f"The likelihood needs {LEAST_FOR_A_FIT} bursts and there are {len(bursts)}, so "
+                "this spectrum is by the increment method."
+            )
+        self.spectrum: Spectrum | None = None
+        self.refusal = ""
+        try:
+            with noting(self.notes, UserWarning):
+                self.spectrum = self.estimate(self.method, progress)
+        except ValueError as error:
+            self.refusal = str(error)
+        self._settings = {} if self.spectrum is None else self.spectrum.settings
+        excluded = self._settings.get("spikes_excluded", 0)
+        self.spikes_left_out = len(as_read) - len(bursts) + excluded
+        self._find_moments(excluded)
+        if self.spectrum is None:
+            self.notes.append(f"No {self.method} spectrum. {self.refusal}")
+            return
+        if not excluded and (spikes := self.diagnosis.spikes):
+            self.notes.append(f"Gross outliers in this spectrum: {spikes}. Try --despike.")
+        if not self.spectrum.trusted_up_to:
+            self.notes.append(
+                "No part of the spectrum stands clear of the noise. Measure for longer, or at a "
+                "higher data rate."
+            )
+
+    def estimate(self, method: Method, progress: bool = False) -> Spectrum:
+        chosen = {k: getattr(self._options, k) for k in ("f_min", "f_max", "weights", "spikes")}
+        bar = None if progress else False
+        return estimate_by(method, self.bursts, progress=bar, workers=self._workers, **chosen)
+
+    def _find_moments(self, excluded: int) -> None:
+        weights = self._options.weights
+        with noting([] if excluded else self.notes, UserWarning):
+            self.moments = self.clean = moments(self.bursts, weights=weights)
+        if excluded:
+            # The likelihood gives the mean and rms of what it kept; `despike` serves for the rest.
+            with noting([]):
+                kept = despike(self.bursts)
+            with noting(self.notes, UserWarning):
+                found = moments(kept, weights=weights)
+            mean, rms = (self._settings[f"{x}_without_spikes"] for x in ("mean", "rms"))
+            self.clean = replace(found, mean=mean, variance=rms**2)
+
+    def row(self) -> dict[str, Any]:
+        weighted, spectrum, scale = self.weighted, self.spectrum, self.diagnosis.time_scale
+        noise = self._settings.get("noise_variance")
+        row = {
+            "channel": self.bursts.channel,
+            "bursts": weighted.size,
+            "rate_hz": weighted.rate,
+            "weights": weighted.weights,
+            "arithmetic_mean_m_s": self.bursts.velocity.mean(),
+            "mean_m_s": weighted.mean,
+            "rms_m_s": weighted.rms,
+            "integral_time_scale_s": scale,
+            "noise_rms_m_s": None if noise is None else max(noise, 0.0) ** 0.5,
+            "trusted_up_to_hz": None if spectrum is None else spectrum.trusted_up_to,
+            "concerns": ", ".join(f.topic.lower() for f in self.diagnosis.findings if f.concern),
+            "trusted_from_hz": None if spectrum is None else spectrum.trusted_from,
+            "integral_time_scale_stderr_s": None if scale is None else scale.stderr,
+            "spikes_left_out": self.spikes_left_out,
+            "mean_with_spikes_m_s": self.as_read.mean,
+            "rms_with_spikes_m_s": self.as_read.rms,
+            **{key: self._settings.get(key) for key in _SHARES},
+            "method": None if spectrum is None else self.method,
+            "duration_s": self.bursts.duration,
+        }
+        for kind, found in (("", self.moments), ("_without_spikes", self.clean)):
+            for name, unit in _UNITS.items():
+                row.setdefault(f"{name}{kind}{unit}", getattr(found, name))
+                row[f"{name}{kind}_stderr{unit}"] = getattr(found, f"{name}_stderr")
+        return row

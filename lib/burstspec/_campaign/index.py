@@ -1,0 +1,124 @@
+"""The campaign's page: profiles, spectra, and each file's verdict."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from urllib.parse import quote
+
+from .._version import __version__
+from .job import Outcome
+from .notes import plain
+from .page import badge, image, page, tag, text
+from .traverses import Traverse, find_traverses, position
+from .words import GRADES, Row, hertz, measured, stresses
+
+SIGNATURE = "burstspec campaign page"
+_APART = 8  # traverses, at most, that get their own figures of spectra
+
+
+def files(outcomes: list[Outcome]) -> dict[str, bytes]:
+    traverses, left = find_traverses(outcomes), [o for o in outcomes if o.status != "done"]
+    root = ""
+    with suppress(ValueError):  # on several drives
+        root = os.path.commonpath([os.path.abspath(o.path.parent) for o in outcomes if o.rows])
+    title = f"Campaign {os.path.basename(root)}".strip()
+    grades = Counter(_grade(o) for o in outcomes)
+    counts = (f"{grades[g]} {badge(g)}" for g in (*GRADES, "skipped", "failed") if grades[g])
+    parts = [
+        tag("h1", title),
+        f"<p>{len(outcomes)} file{'s' * (len(outcomes) > 1)}: {', '.join(counts)}. "
+        '<a href="#files">The table</a> links to the report on each.</p>',
+        *_figures(traverses),
+        '<div id="files"></div>',
+    ]
+    if left:
+        rows = (
+            f'<tr><td class="name">{text(o.path)}</td><td>{badge(o.status)}</td>'
+            f'<td class="name">{text(plain(" ".join(o.notes)))}</td></tr>'
+            for o in left
+        )
+        parts.append(_table("Files without results", ["File", "Verdict", "Reason"], list(rows)))
+    parts += [_files(traverse, root) for traverse in traverses]
+    parts.append(tag("p", f"A {SIGNATURE}, format version 1, by burstspec {__version__}."))
+    return {".html": page(title, parts)}
+
+
+def _grade(outcome: Outcome) -> str:
+    """That of its worst channel."""
+    return max((row["verdict"] for row in outcome.rows), key=GRADES.index, default=outcome.status)
+
+
+def _heading(traverse: Traverse) -> str:
+    if not traverse.axis:
+        return "Files without a position"
+    return f"Traverse {traverse.number}: {traverse.name}"
+
+
+def _figures(traverses: list[Traverse]) -> Iterator[str]:
+    from .._support.style import render
+    from .overview import profile_figure, spectra_figure
+
+    by_axis = {t.axis: [u for u in traverses if u.axis == t.axis] for t in traverses}
+    for axis, along in by_axis.items():
+        title = f"Profiles along {axis}" if axis else "Files without a position, side by side"
+        prose = (
+            "Bars are one standard error. False bursts that a spectrum leaves out are left out "
+            "here too. The integral length is the integral time scale times the mean speed."
+        )
+        picture = image(render(profile_figure(along)), title)
+        yield f"<section>{tag('h2', title)}{tag('p', prose)}{picture}</section>"
+    groups = {_heading(t): [t] for t in traverses}
+    if len(groups) > _APART:
+        groups = {f"All along {a}" if a else _heading(ts[0]): ts for a, ts in by_axis.items()}
+    prose = "Only the trusted parts are drawn. L/U is the integral time scale, and σ the rms."
+    for name, group in groups.items():
+        heading = tag("h2", f"Spectra. {name}") + tag("p", prose)
+        for channel in {r["channel"]: 0 for t in group for o in t.files for r in o.rows}:
+            shown = tag("p", f"No spectrum of {channel} has a trusted part.")
+            if (figure := spectra_figure(group, channel)) is not None:
+                shown = image(render(figure), f"Spectra of {channel}")
+            yield f"<section>{heading}{shown}</section>"
+            heading = ""
+
+
+def _files(traverse: Traverse, root: str) -> str:
+    pairs = {k: v for o in traverse.files for k, v in stresses(o.summary).items()}
+    header = ["File", "x, y, z (mm)" if traverse.axis else "Number", "Channel", "Verdict"]
+    header += ["Mean (m/s)", "rms (m/s)", "Trusted (Hz)", *(f"{name} (m²/s²)" for name in pairs)]
+    rows = []
+    for outcome, place in zip(traverse.files, traverse.places, strict=True):
+        name = os.path.abspath(outcome.path).removeprefix(root).lstrip(os.sep)
+        where = ", ".join(f"{x:g}" for x in (position(outcome) if traverse.axis else [place]))
+        span = f'rowspan="{len(outcome.rows)}"'
+        before = (
+            f'<td class="name" {span}><a href="./{quote(outcome.outputs[0].name)}">{text(name)}</a>'
+            f'</td><td class="number" {span}>{where}</td>'
+        )
+        after = "".join(
+            f'<td class="number" {span}>'
+            f"{measured(outcome.summary, f'{key}_without_spikes', '_m2_s2')}</td>"
+            for key in pairs.values()
+        )
+        for row in outcome.rows:
+            rows.append(f"<tr>{before}{_cells(row)}{after}</tr>")
+            before = after = ""
+    return _table(_heading(traverse), header, rows)
+
+
+def _cells(row: Row) -> str:
+    numbers = [measured(row, f"{name}_without_spikes", "_m_s") for name in ("mean", "rms")]
+    high = row["trusted_up_to_hz"]
+    numbers.append(f"{hertz(row['trusted_from_hz'])} to {hertz(high)}" if high else "–")
+    return (
+        f"<td>{text(row['channel'])}</td><td>{badge(row['verdict'])} {text(row['doubts'])}</td>"
+        + "".join(f'<td class="number">{number}</td>' for number in numbers)
+    )
+
+
+def _table(title: str, header: list[str], rows: list[str]) -> str:
+    head, body = "".join(f"<th>{text(name)}</th>" for name in header), "\n".join(rows)
+    return (
+        f'<section class="long">{tag("h2", title)}<table class="files">'
+        f"<thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></section>"
+    )

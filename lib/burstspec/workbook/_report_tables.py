@@ -1,0 +1,114 @@
+"""The tables of the report on one file, in a lab's words."""
+
+from typing import Any
+
+from .._campaign.analysis import Analysis
+from .._campaign.component import Component
+from .._campaign.notes import noting
+from .._campaign.words import Row, hertz, measured, plus_minus, variance_in_words
+from .._spectrum.result import Spectrum
+from .._statistics.moments import Moments, moments
+from .._support.table import Table
+
+_WEIGHTS = {"residence": "residence times", "interarrival": "times between bursts", "none": "none"}
+_ELSEWHERE = ("sides", "method", "source", "bursts", "rate", "burstspec", "sha256", "channel")
+_ALSO_ELSEWHERE = ("mean", "rms", "share_", "weights", "spikes")
+_NAMES = {"f_min": "lowest frequency (Hz)", "f_max": "highest frequency (Hz)"}
+
+
+def numbers(component: Component, row: Row) -> Table:
+    """With a second column of moments if spikes were left out."""
+    header, columns = ["Quantity", "Value"], [_moments(component.clean)]
+    if count := component.spikes_left_out:
+        spikes = f"{count:,} spike{'s' * (count > 1)}"
+        header = ["Quantity", f"Without the {spikes}, as in the spectrum", "With all bursts"]
+        with noting([]):
+            columns.append(_moments(moments(component.as_read.bursts, weights=row["weights"])))
+    rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
+    others = {
+        "Integral time scale (s)": measured(row, "integral_time_scale", "_s"),
+        "Integral length (m)": measured(row, "integral_length", "_m"),
+        "White noise, rms (m/s)": row["noise_rms_m_s"],
+        "Duration (s)": f"{row['duration_s']:.4g}",
+        "Bursts": f"{row['bursts']:,}",
+        "Data rate (1/s)": row["rate_hz"],
+        "Weights": _WEIGHTS[row["weights"]],
+        "Mean without weights (m/s)": plus_minus(
+            row["arithmetic_mean_m_s"], row["mean_stderr_m_s"]
+        ).split()[0],
+    }
+    if high := row["trusted_up_to_hz"]:
+        others["Spectrum trusted (Hz)"] = f"{hertz(row['trusted_from_hz'])} to {hertz(high)}"
+        others["Variance"] = variance_in_words(row)
+    of_all = (
+        ("Bursts", "Mean without weights (m/s)")
+        if count and component.clean != component.moments
+        else ()
+    )
+    for name, value in others.items():
+        rows.append([name, "", value] if name in of_all else [name, value, ""][: len(header)])
+    return Table(header, rows)
+
+
+def _moments(m: Moments) -> dict[str, Any]:
+    intensity = "none, as the mean is near zero"
+    if abs(m.mean) > 0.5 * m.rms:
+        ratio = m.rms / abs(m.mean)
+        error = (m.rms_stderr**2 + (ratio * m.mean_stderr) ** 2) ** 0.5 / abs(m.mean)
+        intensity = plus_minus(100 * ratio, 100 * error)
+    return {
+        "Mean (m/s)": plus_minus(m.mean, m.mean_stderr),
+        "rms (m/s)": plus_minus(m.rms, m.rms_stderr),
+        "Turbulence intensity (%)": intensity,
+        "Skewness": plus_minus(m.skewness, m.skewness_stderr),
+        "Flatness": plus_minus(m.flatness, m.flatness_stderr),
+    }
+
+
+def stress_table(analysis: Analysis) -> Table:
+    header = ["Stress (m²/s²)", "Value"]
+    if any(every != clean for every, clean in analysis.stresses.values()):
+        header[1:] = ["Without spikes, as in the cross-spectrum", "With all bursts"]
+    rows = (
+        [every.name, *(plus_minus(s.value, s.stderr) for s in (clean, every))][: len(header)]
+        for every, clean in analysis.stresses.values()
+    )
+    return Table(header, rows)
+
+
+def settings(analysis: Analysis, spectra: dict[str, dict[str, Spectrum]]) -> list[tuple[str, str]]:
+    options, measurement = analysis.options, analysis.measurement
+    spikes = "left out by the likelihood" if options.spikes == "exclude" else "kept"
+    limits = (f"{x:g} Hz" if x else "what the data allow" for x in (options.f_min, options.f_max))
+    rows = [
+        ("SHA-256", analysis.sha256),
+        ("Format", measurement.format),
+        ("Velocities in the file", ", ".join(measurement.channels)),
+        ("Read with", _listed(options.reading) or "the file's own names and units"),
+        ("Method asked for", options.method),
+        ("False bursts", "removed first" if options.despike else spikes),
+        ("Frequencies", "from {} to {}".format(*limits)),
+    ]
+    if options.viscosity is not None:
+        rows.append(("Kinematic viscosity", f"{options.viscosity:g} m²/s"))
+    for name, by_method in spectra.items():
+        for method, spectrum in by_method.items():
+            own = {
+                key: value
+                for key, value in spectrum.settings.items()
+                if key not in _ELSEWHERE and not key.startswith(_ALSO_ELSEWHERE)
+            }
+            rows.append((f"{name}, {method}", _listed(own)))
+    return rows
+
+
+def _listed(values: dict[str, Any]) -> str:
+    def word(value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, list):
+            return ", ".join(map(word, value))
+        return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+    names = {key: _NAMES.get(key, key.replace("_", " ")) for key in values}
+    return "; ".join(f"{names[k]} {word(v)}" for k, v in values.items() if v is not None)
