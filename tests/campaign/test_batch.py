@@ -1,6 +1,8 @@
 """`burstspec spectrum`, and `process_files` behind it."""
 
 import csv
+import errno
+import itertools
 import multiprocessing
 import os
 import shutil
@@ -11,11 +13,15 @@ import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
+import click
+import matplotlib
 import numpy as np
 import pytest
 from click.testing import CliRunner
 
 import burstspec as bs
+from burstspec._campaign import outputs, pool
+from burstspec._campaign.inputs import expand
 from burstspec._cli import main
 
 TRAVERSE = sorted((Path(__file__).parents[2] / "data" / "simulated_traverse").iterdir())
@@ -33,7 +39,7 @@ def quick(*arguments):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
 def summary(folder):
@@ -107,7 +113,7 @@ def test_inputs_of_one_name_keep_their_results_apart(tmp_path):
             bs.Spectrum.load(p).settings["bursts"] for p in (tmp_path / out).glob("*_spectrum.csv")
         ]
         assert sorted(found) == sorted(len(bs.read(path)) for path in inputs)
-    assert "replaced" in quick(inputs[1], "--out", tmp_path / "in turn").stdout
+    assert "replaced" in quick(inputs[1], "--force", "--out", tmp_path / "in turn").stdout
     assert len(contents(tmp_path / "in turn")) == 6
 
 
@@ -161,7 +167,7 @@ def campaign(tmp_path_factory):
     for k in range(12):
         lines = TRAVERSE[k % 3].read_text().splitlines(keepends=True)
         (folder / f"run{k:02}.txt").write_text("".join(lines[: 3500 - 100 * k]))
-    bs.process_files(folder, out, method="increment", progress=False)
+    bs.process_files(folder, out, method="increment", workers=1, progress=False)
     return folder, contents(out)
 
 
@@ -209,3 +215,184 @@ def test_dask_cluster_survives_the_loss_of_a_worker(campaign, tmp_path):
     assert [outcome.status for outcome in outcomes] == ["done"] * 12
     assert not any("replaced" in note for outcome in outcomes for note in outcome.notes)
     assert contents(tmp_path) == campaign[1]
+
+
+@pytest.mark.slow
+def test_a_script_without_a_guard_runs_once_and_gets_the_serial_results(campaign, tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import sys, burstspec as bs\n"
+        "print('started')\n"
+        "bs.process_files(*sys.argv[1:], method='increment', workers=2, progress=False)\n"
+        "print('burstspec._campaign.analysis' in sys.modules)\n"
+    )
+    command = [sys.executable, tmp_path / "script.py", campaign[0], tmp_path / "out"]
+    assert subprocess.check_output(command, text=True).split() == ["started", "False"]
+    assert contents(tmp_path / "out") == campaign[1]
+
+
+@pytest.mark.slow
+def test_a_process_that_dies_costs_one_file_and_the_next_run_does_it(
+    campaign, tmp_path, monkeypatch
+):
+    started = []
+
+    class DiesOnce(subprocess.Popen):
+        def __init__(self, *arguments, **options):
+            super().__init__(*arguments, **options)
+            started.append(self)
+            if len(started) == 1:
+                self.kill()
+
+    monkeypatch.setattr(subprocess, "Popen", DiesOnce)
+    files = sorted(campaign[0].iterdir())[:4]
+    options = {"method": "increment", "workers": 2, "progress": False}
+    (failed,) = (o for o in bs.process_files(files, tmp_path, **options) if o.status != "done")
+    assert "process died" in failed.notes[0]
+    assert all(process.poll() is not None for process in started)
+    again = bs.process_files(files, tmp_path, **options)
+    assert [o.path for o in again if o.status == "done" and not o.unchanged] == [failed.path]
+
+
+def test_large_files_get_fewer_processes(monkeypatch):
+    monkeypatch.setattr(pool, "memory_size", lambda: 16e9)
+    assert [pool.process_count([size] * 99, 8) for size in (2e6, 8e7, 1e9)] == [8, 2, 1]
+
+
+def test_a_rerun_skips_only_what_is_unchanged(tmp_path, export, monkeypatch):
+    a, b = (export(tmp_path / "in" / f"{k}.txt", (k, 0, 0), seed=k) for k in (1, 2))
+    out, options = tmp_path / "out", {"method": "increment", "progress": False}
+
+    def skipped(files=(a, b), **more):
+        return [o.unchanged for o in bs.process_files(files, out, **options | more)]
+
+    assert skipped([a]) == [False]  # as if interrupted
+    assert skipped() == [True, False]
+    before = contents(out)
+    assert skipped() == [True, True]
+    assert contents(out) == before
+    assert len(summary(out)) == 2
+    (out / "1_increment_spectrum.png").unlink()
+    assert skipped() == [False, True]
+    assert contents(out) == before
+    assert skipped([a], force=True) == skipped([a], f_max=500) == [False]
+    assert skipped([a], f_max=np.int64(500)) == [True]
+    monkeypatch.setattr(outputs, "edition", lambda: "9.0")
+    assert skipped([a], f_max=500) == [False]
+    export(a, seed=3)
+    assert skipped([a], f_max=500) == [False]
+
+
+def test_subfolders_are_searched(tmp_path):
+    for name in ("day/a.txt", "day/old/b.txt", ".hidden/c.txt", "empty/d.png"):
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).touch()
+
+    def found(folder, recursive=False):
+        return [path.name for path in expand([tmp_path / folder], recursive)]
+
+    assert found(".") == found("day", recursive=True) == ["a.txt", "b.txt"]
+    assert found("day") == ["a.txt"]
+    assert "Neither this folder" in quick(tmp_path / "empty", "--out", tmp_path / "out").stderr
+
+
+@pytest.mark.slow
+def test_two_runs_at_once_lose_nothing(tmp_path):
+    runs, expected = [], []
+    for day, sources in (("monday", TRAVERSE[:2]), ("tuesday", TRAVERSE[1:][::-1])):
+        (tmp_path / day).mkdir()
+        for source, name in zip(sources, ("run.txt", f"{day}.txt"), strict=True):
+            expected.append(len(bs.read(shutil.copy(source, tmp_path / day / name))))
+    for day in ("monday", "tuesday"):
+        command = ["-m", "burstspec", "spectrum", day, "--method", "increment"]
+        runs.append(subprocess.Popen([sys.executable, *command], cwd=tmp_path))
+    assert [run.wait() for run in runs] == [0, 0]
+    out = tmp_path / "results"
+    rows = [r for p in out.glob("summary*.csv") for r in csv.DictReader(p.read_text().splitlines())]
+    assert sorted(int(row["bursts"]) for row in rows) == sorted(expected)
+    for row in rows:
+        assert bs.Spectrum.load(out / row["results"]).settings["bursts"] == int(row["bursts"])
+
+
+def test_out_is_checked_before_any_work(tmp_path, monkeypatch):
+    monkeypatch.setattr(pool, "run", lambda job: pytest.fail("work began"))
+    (tmp_path / "file").touch()
+    assert "Cannot write in" in quick(TRAVERSE[0], "--out", tmp_path / "file" / "out").stderr
+
+
+@pytest.mark.parametrize("room, tally", [(4, "1 done, 0 skipped, 1 failed"), (7, "2 done")])
+def test_a_full_disk_leaves_no_half_result_and_gives_the_tally(tmp_path, monkeypatch, room, tally):
+    write, count = Path.write_bytes, itertools.count(1)
+
+    def until_full(path, data):
+        if next(count) > room:
+            write(path, data[:10])
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return write(path, data)
+
+    monkeypatch.setattr(Path, "write_bytes", until_full)
+    result = quick(*TRAVERSE[:2], "--out", tmp_path)
+    assert result.exit_code == 1
+    assert tally in result.stderr
+    assert "No space left" in result.stderr
+    assert len(contents(tmp_path)) == 2 * int(tally[0])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_awkward_names_and_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "in").mkdir()
+    for name in ("é" * 125 + ".txt", os.fsdecode(b"caf\xe9.txt")):
+        shutil.copy(TRAVERSE[0], tmp_path / "in" / name)
+    outcomes = bs.process_files(["~/i[n]", "x" * 300], "~/out", method="increment")
+    assert [o.status for o in outcomes] == ["done", "done", "failed"]
+    assert all((tmp_path / "out" / r["results"]).is_file() for r in summary(tmp_path / "out")[:2])
+
+
+def test_click_leaves_wildcards_alone_on_windows(monkeypatch):
+    given = {}
+    monkeypatch.setattr(click.Command, "main", lambda self, **options: given.update(options))
+    main()
+    assert given == {"windows_expand_args": False}
+
+
+def test_a_wish_for_latex_loses_nothing(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with matplotlib.rc_context({"text.usetex": True}):
+        assert quick(*TRAVERSE[:2], "--out", tmp_path).exit_code == 0
+    assert len(contents(tmp_path)) == 6
+
+
+@pytest.mark.slow
+def test_the_samples_work_and_short_ones_say_which_estimator_served(tmp_path):
+    result = cli("spectrum", TRAVERSE[0].parents[1], "--out", tmp_path, "--workers", 1)
+    assert result.exit_code == 0, result.stderr
+    assert "this spectrum is by the increment method" in result.stdout
+    assert {row["method"] for row in summary(tmp_path)} == {"increment"}
+
+
+@pytest.mark.slow
+def test_several_channels_give_stresses_cross_spectra_and_dissipation(tmp_path, export):
+    path, out = export(tmp_path / "simulated.txt", duration=4.0, spikes=[99]), tmp_path / "out"
+    result = cli(
+        "spectrum", path, "--channel", "W", "--channel", "U", "--viscosity", 1.5e-5, "--out", out
+    )
+    channels, rows = bs.read_channels(path, ["W", "U"]), summary(out)
+    with pytest.warns(UserWarning):
+        clean = bs.despike(channels)
+        rate = bs.dissipation(bs.wavenumber_spectrum(channels, "U"), viscosity=1.5e-5)
+    assert [bs.Spectrum.load(out / r["results"]).settings["channel"] for r in rows] == ["W", "U"]
+    for column, value in {
+        "stress_W_U_m2_s2": bs.reynolds_stress(*channels.values()).value,
+        "stress_W_U_without_spikes_stderr_m2_s2": bs.reynolds_stress(*clean.values()).stderr,
+        "mean_stderr_m_s": bs.moments(channels["U"]).mean_stderr,
+        "flatness_without_spikes": bs.moments(clean["U"]).flatness,
+        "dissipation_lower_bound_m2_s3": rate.lower_bound,
+    }.items():
+        assert float(rows[1][column]) == pytest.approx(value), column
+    assert bool(rows[1]["dissipation_whole_m2_s3"]) == (rate.kind == "integral")
+    cross = bs.CrossSpectrum.load(out / "simulated_channel-W-U_cross.csv")
+    assert cross.csd == pytest.approx(bs.cross_spectrum(*clean.values()).csd)
+    along = bs.WavenumberSpectrum.load(out / "simulated_channel-U_wavenumber.csv")
+    assert along.settings["dissipation_lower_bound_m2_s3"] == pytest.approx(rate.lower_bound)
+    assert "dissipation, lower bound" in result.stdout
+    assert "all alone" in quick(path, "--channel", "all", "--channel", "U").stderr

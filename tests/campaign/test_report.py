@@ -1,17 +1,30 @@
 import hashlib
+import html
+import json
 import re
 import shutil
 from pathlib import Path
 
 import nbformat
+import numpy as np
+import papermill
 import pytest
+from playwright.sync_api import sync_playwright
 
 import burstspec as bs
 from burstspec import workbook
+from burstspec._campaign.notes import plain
+from burstspec._support.style import literal
+from burstspec._support.table import rounded
 
 DATA = Path(__file__).parents[2] / "data"
 SAMPLE = DATA / "simulated_traverse" / "simulated_jet.000002.txt"
-NASTY = "<img src=x>'\"{x}$a$µ.txt"
+NASTY = "<img src=x>'\"{x}$a$µ测量.txt"
+JARGON = re.compile(r"[a-z]=['{\w]|\w\(\)|Warning|Glyph|\bnan\b|\b(True|False,|None,)")
+
+
+def words(page):
+    return html.unescape(re.sub(r"<style>.*</style>|<[^>]*>", " ", page, flags=re.DOTALL))
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +33,7 @@ def outcomes(tmp_path_factory):
     shutil.copy(SAMPLE, folder / NASTY)
     (folder / "few.csv").write_text("t [s],u [m/s]\n0,1\n1,2\n3,1\n")
     (folder / "bare.txt").write_text("1 2\n3 4\n")
-    results = bs.process_files(folder, folder / "out", report=True, progress=False)
+    results = bs.process_files(folder, folder / "out", report=True, workers=1, progress=False)
     return {outcome.path.name: outcome for outcome in results}
 
 
@@ -28,10 +41,13 @@ def outcomes(tmp_path_factory):
 def test_report_is_whole_offline_and_escaped(outcomes):
     page, notebook = (path.read_text(encoding="utf-8") for path in outcomes[NASTY].outputs)
     assert not re.search(r"<script|<link|(src|href)=\"(?!data:|#)|<img src=x", page)
-    assert page.count("data:image/png") == 3
+    assert page.count("data:image/png") == 4
     assert hashlib.sha256(SAMPLE.read_bytes()).hexdigest() in page
-    assert f"{bs.moments(bs.read(SAMPLE)).mean:.5f}" in page
+    moments = bs.moments(bs.read(SAMPLE))
+    assert " ± ".join(rounded(moments.mean, moments.mean_stderr)) in page
+    assert not JARGON.search(words(page))
     assert "File chooser" not in page
+    nbformat.validate(json.loads(notebook))
     cells = nbformat.reads(notebook, 4).cells
     assert all(cell.execution_count for cell in cells if cell.cell_type == "code")
     assert outcomes[NASTY].summary["y_m"] == 0.01
@@ -62,3 +78,105 @@ def test_file_chooser_browses_and_reports(capsys, tmp_path):
     chooser.button.click()
     assert "bad.txt" in chooser.status.value
     assert "<b>" not in chooser.status.value
+
+
+@pytest.mark.parametrize(
+    "message, expected",
+    [
+        ("Some. Give spikes='keep' or --spikes keep.", "Some. Give --spikes keep."),
+        ("None. Use weights='interarrival' or 'none'.", "None. Use --weights interarrival."),
+        ("It failed. Raise max_iterations, or use increment_spectrum.", "It failed."),
+        ("Two. Give a='s', b=1 in Python, or --a s --b 1 on the command line.",
+         "Two. Give --a s --b 1."),
+    ],
+)  # fmt: skip
+def test_messages_lose_their_python(message, expected):
+    assert plain(message) == expected
+
+
+def test_plots_get_no_empty_boxes():
+    assert literal("µ测.txt") == "µ[U+6D4B].txt"
+
+
+@pytest.mark.slow
+def test_the_notebook_takes_any_arguments_and_a_kernel_gives_the_same(tmp_path):
+    rows = bs.read(SAMPLE)
+    np.savetxt(tmp_path / "bare.txt", np.column_stack([rows.time, rows.velocity]))
+    (outcome,) = bs.process_files(
+        tmp_path / "bare.txt", tmp_path, report=True, progress=False, channel=np.int64(0),
+        f_max=np.float32(900), columns=("time", "velocity"), time_unit="s", velocity_unit="m/s",
+    )  # fmt: skip
+    first = nbformat.read(outcome.outputs[1], 4)
+    again = papermill.execute_notebook(outcome.outputs[1], None, cwd=tmp_path, progress_bar=False)
+    texts = [
+        [out.data["text/plain"] for cell in notebook.cells for out in cell.get("outputs", [])]
+        for notebook in (first, again)
+    ]
+    assert "900 Hz" in "".join(texts[0])
+    assert texts[0] == texts[1]
+
+
+@pytest.fixture
+def tab():
+    if (program := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
+        pytest.skip("no chromium on PATH")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program)
+        yield browser.new_context(offline=True).new_page()
+
+
+def visit(tab, index):
+    """The text of the campaign's page, and of each report that it links to, by the link's text."""
+    requests, texts = [], {}
+    tab.on("request", lambda request: requests.append(request.url))
+
+    def read():
+        assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        # A figure shares a block that printing never splits with its heading, or has its own title.
+        assert tab.evaluate(
+            "[...document.images].every(image => "
+            "getComputedStyle(image.closest('section')).breakInside == 'avoid')"
+        )
+        assert not JARGON.search(text := tab.inner_text("body"))
+        return text
+
+    tab.goto(index.as_uri())
+    overview = read()
+    for name in tab.locator("td a").all_inner_texts():
+        tab.get_by_role("link", name=name, exact=True).click()
+        tab.wait_for_url("**/*_report.html")
+        texts[name] = read()
+        tab.go_back()
+    assert all(url.startswith(("file:", "data:")) for url in requests)
+    return overview, texts
+
+
+@pytest.mark.slow
+def test_both_pages_in_a_browser(tab, tmp_path, export):
+    export(tmp_path / "in" / "simulated #1.txt", (0, 0, 5), duration=3.0)
+    export(tmp_path / "in" / NASTY, (0, 0, 9), duration=3.0, spikes=range(50, 4000, 400))
+    (tmp_path / "in" / "bad.txt").write_text("<b> 2\n3 4\n")
+    options = {"channel": "all", "viscosity": 1.5e-5, "method": "increment", "progress": False}
+    bs.process_files(tmp_path / "in", tmp_path / "out", report=True, despike=True, **options)
+    overview, reports = visit(tab, tmp_path / "out" / "index.html")
+    for part in ("Profiles along z", "U'W'", "1 failed", "bad.txt", NASTY):
+        assert part in overview
+    order = ["Verdict on U", "What can be used", "Duration", "Reynolds stresses", "Spectrum of W"]
+    order += ["Cross-spectrum", "dissipation, from U", "Diagnosis of U", "Settings"]
+    places = [reports[NASTY].index(part) for part in order]
+    assert places == sorted(places)
+    assert "Without the 10 spikes" in reports[NASTY]
+
+
+@pytest.mark.slow
+def test_measured_files_in_a_browser(tab, tmp_path, real_data):
+    files = [*sorted(real_data.glob("boundary-layer/*"))[1:3], *real_data.glob("no-t*/15Hz*")]
+    outcomes = bs.process_files(files, tmp_path, report=True, channel="all", progress=False)
+    stresses = [o.summary["stress_U_W_m2_s2"] for o in outcomes[:2]]
+    assert stresses == pytest.approx([-0.06256, -0.06666], abs=5e-5)
+    overview, reports = visit(tab, tmp_path / "index.html")
+    assert "Profiles along z" in overview
+    verdict = reports["no-transit-time/15Hz.000001.txt"].split("Numbers")[0]
+    for part in ("no trusted spectrum", "rms of 2.53", "0.306", "white noise", "What to do"):
+        assert part in verdict

@@ -134,9 +134,14 @@ class Analysis:
             rows.append({key: _known(value) for key, value in builtin(row).items()})
         return rows
 
+    @property
+    def speed(self) -> float:
+        """The size of the mean velocity, as far as the channels read show it."""
+        return math.hypot(*(c.clean.mean for c in self.components.values()))
+
     def _length(self, component: Component) -> dict[str, Any]:
-        """The integral time scale times the mean speed of the channels read, if that sweeps."""
-        speed = math.hypot(*(c.clean.mean for c in self.components.values()))
+        """The integral time scale times the mean speed, if that sweeps."""
+        speed = self.speed
         scale, length, error = component.diagnosis.time_scale, None, None
         if scale and speed > 0.5 * component.clean.rms:
             length, error = speed * scale, speed * scale.stderr

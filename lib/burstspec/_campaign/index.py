@@ -51,7 +51,7 @@ def _grade(outcome: Outcome) -> str:
 
 def _heading(traverse: Traverse) -> str:
     if not traverse.axis:
-        return "Files without a position"
+        return "Files on no traverse"
     return f"Traverse {traverse.number}: {traverse.name}"
 
 
@@ -61,7 +61,7 @@ def _figures(traverses: list[Traverse]) -> Iterator[str]:
 
     by_axis = {t.axis: [u for u in traverses if u.axis == t.axis] for t in traverses}
     for axis, along in by_axis.items():
-        title = f"Profiles along {axis}" if axis else "Files without a position, side by side"
+        title = f"Profiles along {axis}" if axis else "Files on no traverse, side by side"
         prose = (
             "Bars are one standard error. False bursts that a spectrum leaves out are left out "
             "here too. The integral length is the integral time scale times the mean speed."
@@ -84,16 +84,18 @@ def _figures(traverses: list[Traverse]) -> Iterator[str]:
 
 def _files(traverse: Traverse, root: str) -> str:
     pairs = {k: v for o in traverse.files for k, v in stresses(o.summary).items()}
-    header = ["File", "x, y, z (mm)" if traverse.axis else "Number", "Channel", "Verdict"]
+    header = ["File", "x, y, z (mm)", "Channel", "Verdict"]
     header += ["Mean (m/s)", "rms (m/s)", "Trusted (Hz)", *(f"{name} (m²/s²)" for name in pairs)]
     rows = []
     for outcome, place in zip(traverse.files, traverse.places, strict=True):
         name = os.path.abspath(outcome.path).removeprefix(root).lstrip(os.sep)
-        where = ", ".join(f"{x:g}" for x in (position(outcome) if traverse.axis else [place]))
+        known = outcome.summary["x_m"] is not None
+        where = ", ".join(f"{x:g}" for x in position(outcome)) if known else "–"
+        number = "" if traverse.axis else f"{place:g}. "
         span = f'rowspan="{len(outcome.rows)}"'
         before = (
-            f'<td class="name" {span}><a href="./{quote(outcome.outputs[0].name)}">{text(name)}</a>'
-            f'</td><td class="number" {span}>{where}</td>'
+            f'<td class="name" {span}>{number}<a href="./{quote(outcome.outputs[0].name)}">'
+            f'{text(name)}</a></td><td class="number" {span}>{where}</td>'
         )
         after = "".join(
             f'<td class="number" {span}>'

@@ -59,7 +59,7 @@ def profile_figure(traverses: list[Traverse]) -> Figure:
     }
     for k, (along, panel) in enumerate(panels, 1):
         ax = figure.add_subplot(rows, 3, k, title=literal(panel.title), xlabel=along[0].axis_label)
-        ax.xaxis.set_major_locator(MaxNLocator(5, integer=not along[0].axis))
+        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5], integer=not along[0].axis))
         for t in along:
             values, errors = np.array([panel.point(o.rows) for o in t.files], dtype=float).T
             ax.errorbar(t.places, values, np.nan_to_num(errors), **looks[t.number])
@@ -101,11 +101,8 @@ def _panels(rows: list[Row]) -> list[_Panel]:
         for kind, name in DISSIPATIONS.items()
     )
     first = rows[0]["channel"]
-    return [
-        *panels,
-        *filter(known, rates),
-        _Panel(f"Data rate of {first} (1/s)", first, "rate", "_hz"),
-    ]
+    panels += [*rates, _Panel(f"Data rate of {first} (1/s)", first, "rate", "_hz")]
+    return list(filter(known, panels))
 
 
 @matplotlib.rc_context(STYLE)

@@ -16,12 +16,13 @@ img { display: block; max-width: 100%; height: auto; }
 table { border-collapse: collapse; margin: .5rem 0; }
 th, td { border-bottom: 1px solid #ccc; padding: .2rem .6rem; text-align: left;
   vertical-align: top; }
-.settings td:last-child { overflow-wrap: anywhere; }
+.settings td:first-child { white-space: nowrap; }
+.settings td:last-child, .settings th { overflow-wrap: anywhere; }
 .files { font-size: .8rem; width: 100%; }
 .files th { position: sticky; top: 0; background: white; }
 .files .number { white-space: nowrap; } .files .name { min-width: 8rem; }
 .grade { padding: 0 .4em; border-radius: .3em; background: #f6c9c0; print-color-adjust: exact;
-  box-decoration-break: clone; }
+  white-space: nowrap; }
 .grade-0 { background: #c5e8d5; } .grade-1 { background: #fbe3a6; }
 section, tr, img { break-inside: avoid; }
 section.long { break-inside: auto; }

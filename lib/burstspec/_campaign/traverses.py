@@ -27,34 +27,37 @@ class Traverse:
 
 
 def find_traverses(outcomes: list[Outcome]) -> list[Traverse]:
-    """Of the files with results. Folders, series of names and lines in space stay apart."""
+    """Of the files with results. Folders, series of names and lines in space stay apart.
+
+    Files without a position, or alone at theirs, come last, as one without an axis.
+    """
     done = [o for o in outcomes if o.status == "done"]
     groups = [[o for o in done if o.summary["x_m"] is not None]]
     for key in (lambda o: o.path.parent, _series):
         groups = [part for group in groups for part in _split(group, key)]
     lines = [line for group in groups for line in _lines(group)]
     lines = [part for line in lines for part in _repeats_apart(line)]
-    found = []
-    for number, line in enumerate(lines, 1):
-        spans = [max(x) - min(x) for x in zip(*map(position, line), strict=True)]
-        k = spans.index(max(spans))
-        line.sort(key=lambda o: position(o)[k])
-        columns = [list(x) for x in zip(*map(position, line), strict=True)]
-        joined = len(set(columns[k])) == len(line) and all(
-            x in (sorted(x), sorted(x, reverse=True)) for x in columns
-        )
-        fixed = [f"{a} = {x[0]:g}" for a, x in zip(_AXES, columns, strict=True) if len(set(x)) == 1]
-        names = [
-            "".join(values) if len(values := {name(o) for o in line}) == 1 else ""
-            for name in (lambda o: o.path.parent.name, _series)
-        ]
-        name = ", ".join(filter(None, ["/".join(filter(None, names)), *fixed]))
-        name += " mm" * bool(fixed)
-        found.append(Traverse(number, name or "scattered", _AXES[k], line, columns[k], joined))
-    if rest := [o for o in done if o.summary["x_m"] is None]:
+    found = [_along(n, line) for n, line in enumerate((x for x in lines if _extent(x) > 1), 1)]
+    rest = [o for line in lines if _extent(line) == 1 for o in line]
+    if rest := rest + [o for o in done if o.summary["x_m"] is None]:
         places = [float(i) for i in range(1, len(rest) + 1)]
-        found.append(Traverse(len(found) + 1, "no position", "", rest, places, False))
+        found.append(Traverse(len(found) + 1, "on no traverse", "", rest, places, False))
     return found
+
+
+def _along(number: int, line: list[Outcome]) -> Traverse:
+    spans = [max(x) - min(x) for x in zip(*map(position, line), strict=True)]
+    k = spans.index(max(spans))
+    line = sorted(line, key=lambda o: position(o)[k])
+    columns = [list(x) for x in zip(*map(position, line), strict=True)]
+    joined = len(set(columns[k])) == len(line) and all(
+        x in (sorted(x), sorted(x, reverse=True)) for x in columns
+    )
+    shared = ({o.path.parent.name for o in line}, set(map(_series, line)))
+    name = "/".join(filter(None, (names.pop() for names in shared if len(names) == 1)))
+    fixed = [f"{a} = {x[0]:g} mm" for a, x in zip(_AXES, columns, strict=True) if len(set(x)) == 1]
+    name = ", ".join(filter(None, [name, *fixed])) or "scattered"
+    return Traverse(number, name, _AXES[k], line, columns[k], joined)
 
 
 def position(outcome: Outcome) -> tuple[float, ...]:
@@ -103,6 +106,6 @@ def _lines(files: list[Outcome]) -> list[list[Outcome]]:
 
 def _repeats_apart(line: list[Outcome]) -> list[list[Outcome]]:
     """A line that was measured twice is two, if the names differ in more than their last number."""
-    if _extent(line) == len(line):
+    if _extent(line) in (1, len(line)):
         return [line]
     return _split(line, lambda o: re.sub(r"\d+(?=\D*$)", "", o.path.name))

@@ -7,8 +7,9 @@ from .component import Component
 from .notes import ON_SPIKES, plain, sentences
 from .words import CARE, GOOD, NO_SPECTRUM, hertz, plus_minus
 
-_ADVICE = re.compile(r"(Check|Choose|Export|Give|Leave|Measure|Raise|Remove|Seed|Try|Use) ")
+_ADVICE = re.compile(r"(Check|Choose|Export|Give|Leave|Measure|Raise|Remove|Try|Use) ")
 _HARMLESS = 0.01  # the share by which spikes may change the rms
+_NOISY = 0.2  # of the variance, which adds about a tenth to the rms
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,17 @@ def judge(component: Component, notes_on_the_file: list[str]) -> Verdict:
         if abs(component.as_read.rms - clean.rms) > _HARMLESS * clean.rms:
             doubts["Spikes"] = (
                 f"With its {spikes:,} false bursts the record has an rms of "
-                f"{component.as_read.rms:.3g} m/s, and without them {clean.rms:.3g} m/s. Use the "
-                "values without them. Check the processor's validation and velocity range."
+                f"{component.as_read.rms:.3g} m/s, and without them {clean.rms:.3g} m/s. Check "
+                "the processor's validation and velocity range."
             )
+    if spectrum is not None and (noise := spectrum.settings["share_noise"] or 0) > _NOISY:
+        doubts["Noise"] = (
+            f"About {100 * min(noise, 1):.0f} % of the variance is white noise, or flow too fast "
+            "for the data rate. The rms includes it. Check the signal's quality."
+        )
     notes = [n for n in notes_on_the_file + component.notes if not ON_SPIKES.match(n)]
+    if "Counted twice" in doubts:
+        notes = [note for note in notes if "counted twice" not in note]
     doubtful: list[str] = []
     advice: list[str] = []
     for topic, text in [*doubts.items(), *(("", note) for note in dict.fromkeys(notes))]:
@@ -53,6 +61,6 @@ def judge(component: Component, notes_on_the_file: list[str]) -> Verdict:
         advice += filter(_ADVICE.match, rest)
         said = " ".join([first, *(s for s in rest if not _ADVICE.match(s))])
         doubtful.append(f"{topic}: {said}" if topic else said)
-    topics = ", ".join([*map(str.lower, doubts), *["see the notes"] * bool(notes)])
+    topics = ", ".join([*map(str.lower, doubts), *["see the report"] * bool(notes)])
     grade = CARE if grade == GOOD and doubtful else grade
     return Verdict(grade, topics, usable, doubtful, list(dict.fromkeys(advice)))

@@ -47,7 +47,7 @@ def on_arrivals(
     text = f"The intervals spread by {clustering:.2f} times their mean (Poisson: 1). "
     text += (
         "The bursts come in clusters, probably from uneven seeding. The corrected estimators "
-        "allow for that, unless the seeding follows the velocity. Check that it is even."
+        "allow for that, unless the seeding follows the velocity. Check that the seeding is even."
         if clustered
         else "That is no more than usual."
     )
@@ -82,12 +82,12 @@ def on_velocities(
     )
     texts = [
         f"False bursts, far from their neighbours: {false:,}. They inflate the rms and every "
-        "spectrum but the likelihood's, which leaves them out. Remove them with --despike."
-        * (false > 0),
+        "spectrum but the likelihood's, which leaves them out. Remove false bursts with "
+        "--despike." * (false > 0),
         f"Outliers that repeat, or that their neighbours agree with: {flow:,}. They are flow, such "
         "as wakes, and are kept." * (flow > 0),
         f"Outliers that may be false or may be flow: {doubtful:,}. The data cannot tell, so they "
-        "are kept. Measure at a higher data rate to tell." * (doubtful > 0),
+        "are kept. Measure at a higher data rate." * (doubtful > 0),
     ]
     yield Finding("Spikes", false + doubtful > 0, " ".join(filter(None, texts)) or "None.")
 

@@ -20,7 +20,7 @@ from .._spectrum.result import Spectrum
 from .._support.choices import Method
 from .._support.style import render
 from .._support.table import Table
-from ._report_tables import numbers, settings, stress_table
+from ._report_tables import moment_table, record_table, settings, stress_table
 
 _VERSION = 2
 
@@ -72,7 +72,8 @@ class Report:
             self._show_verdict(name)
         for (name, component), row in zip(analysis.components.items(), analysis.rows, strict=True):
             _section(f"Numbers for {name}", "Each ± is one standard error.")
-            _table(numbers(component, row))
+            _table(moment_table(component, analysis.speed))
+            _table(record_table(row))
             _figure(figure.histogram_figure(component), f"histogram of {name}")
         if analysis.stresses:
             _section("Reynolds stresses", "The mean products of the fluctuations.")

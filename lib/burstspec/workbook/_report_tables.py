@@ -1,5 +1,6 @@
 """The tables of the report on one file, in a lab's words."""
 
+import math
 from typing import Any
 
 from .._campaign.analysis import Analysis
@@ -16,53 +17,48 @@ _ALSO_ELSEWHERE = ("mean", "rms", "share_", "weights", "spikes")
 _NAMES = {"f_min": "lowest frequency (Hz)", "f_max": "highest frequency (Hz)"}
 
 
-def numbers(component: Component, row: Row) -> Table:
-    """With a second column of moments if spikes were left out."""
-    header, columns = ["Quantity", "Value"], [_moments(component.clean)]
+def moment_table(component: Component, speed: float) -> Table:
+    """With a second column if spikes were left out. The intensity is the rms over `speed`."""
+    header, columns = ["Moment", "Value"], [_moments(component.clean, speed)]
     if count := component.spikes_left_out:
         spikes = f"{count:,} spike{'s' * (count > 1)}"
-        header = ["Quantity", f"Without the {spikes}, as in the spectrum", "With all bursts"]
+        header[1:] = [f"Without the {spikes}, as in the spectrum", "With all bursts"]
         with noting([]):
-            columns.append(_moments(moments(component.as_read.bursts, weights=row["weights"])))
-    rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
-    others = {
-        "Integral time scale (s)": measured(row, "integral_time_scale", "_s"),
-        "Integral length (m)": measured(row, "integral_length", "_m"),
-        "White noise, rms (m/s)": row["noise_rms_m_s"],
+            every = moments(component.as_read.bursts, weights=component.as_read.weights)
+        columns.append(_moments(every, speed))
+    return Table(header, ([name, *(column[name] for column in columns)] for name in columns[0]))
+
+
+def _moments(m: Moments, speed: float) -> dict[str, str]:
+    intensity = "none: there is little mean flow"
+    if speed > 0.5 * m.rms:
+        error = math.hypot(m.rms_stderr, m.rms * m.mean_stderr / speed)
+        intensity = plus_minus(100 * m.rms / speed, 100 * error / speed)
+    return {
+        "Mean (m/s)": plus_minus(m.mean, m.mean_stderr),
+        "rms (m/s)": plus_minus(m.rms, m.rms_stderr),
+        "Turbulence intensity (% of the mean speed)": intensity,
+        "Skewness": plus_minus(m.skewness, m.skewness_stderr),
+        "Flatness": plus_minus(m.flatness, m.flatness_stderr),
+    }
+
+
+def record_table(row: Row) -> Table:
+    unweighted = plus_minus(row["arithmetic_mean_m_s"], row["mean_stderr_m_s"]).split()[0]
+    rows = {
         "Duration (s)": f"{row['duration_s']:.4g}",
         "Bursts": f"{row['bursts']:,}",
         "Data rate (1/s)": row["rate_hz"],
         "Weights": _WEIGHTS[row["weights"]],
-        "Mean without weights (m/s)": plus_minus(
-            row["arithmetic_mean_m_s"], row["mean_stderr_m_s"]
-        ).split()[0],
+        "Plain mean of these bursts (m/s)": unweighted,
+        "Integral time scale, spikes aside (s)": measured(row, "integral_time_scale", "_s"),
+        "Integral length (m)": measured(row, "integral_length", "_m"),
+        "White noise, rms (m/s)": row["noise_rms_m_s"],
     }
     if high := row["trusted_up_to_hz"]:
-        others["Spectrum trusted (Hz)"] = f"{hertz(row['trusted_from_hz'])} to {hertz(high)}"
-        others["Variance"] = variance_in_words(row)
-    of_all = (
-        ("Bursts", "Mean without weights (m/s)")
-        if count and component.clean != component.moments
-        else ()
-    )
-    for name, value in others.items():
-        rows.append([name, "", value] if name in of_all else [name, value, ""][: len(header)])
-    return Table(header, rows)
-
-
-def _moments(m: Moments) -> dict[str, Any]:
-    intensity = "none, as the mean is near zero"
-    if abs(m.mean) > 0.5 * m.rms:
-        ratio = m.rms / abs(m.mean)
-        error = (m.rms_stderr**2 + (ratio * m.mean_stderr) ** 2) ** 0.5 / abs(m.mean)
-        intensity = plus_minus(100 * ratio, 100 * error)
-    return {
-        "Mean (m/s)": plus_minus(m.mean, m.mean_stderr),
-        "rms (m/s)": plus_minus(m.rms, m.rms_stderr),
-        "Turbulence intensity (%)": intensity,
-        "Skewness": plus_minus(m.skewness, m.skewness_stderr),
-        "Flatness": plus_minus(m.flatness, m.flatness_stderr),
-    }
+        rows["Spectrum trusted (Hz)"] = f"{hertz(row['trusted_from_hz'])} to {hertz(high)}"
+        rows["Variance"] = variance_in_words(row)
+    return Table(["Record", "Value"], rows.items())
 
 
 def stress_table(analysis: Analysis) -> Table:
@@ -79,7 +75,7 @@ def stress_table(analysis: Analysis) -> Table:
 def settings(analysis: Analysis, spectra: dict[str, dict[str, Spectrum]]) -> list[tuple[str, str]]:
     options, measurement = analysis.options, analysis.measurement
     spikes = "left out by the likelihood" if options.spikes == "exclude" else "kept"
-    limits = (f"{x:g} Hz" if x else "what the data allow" for x in (options.f_min, options.f_max))
+    limits = (f"{x:g} Hz" if x else "set by the data" for x in (options.f_min, options.f_max))
     rows = [
         ("SHA-256", analysis.sha256),
         ("Format", measurement.format),
@@ -87,7 +83,7 @@ def settings(analysis: Analysis, spectra: dict[str, dict[str, Spectrum]]) -> lis
         ("Read with", _listed(options.reading) or "the file's own names and units"),
         ("Method asked for", options.method),
         ("False bursts", "removed first" if options.despike else spikes),
-        ("Frequencies", "from {} to {}".format(*limits)),
+        *zip(("Lowest frequency", "Highest frequency"), limits, strict=True),
     ]
     if options.viscosity is not None:
         rows.append(("Kinematic viscosity", f"{options.viscosity:g} m²/s"))
@@ -110,5 +106,7 @@ def _listed(values: dict[str, Any]) -> str:
             return ", ".join(map(word, value))
         return f"{value:.4g}" if isinstance(value, float) else str(value)
 
-    names = {key: _NAMES.get(key, key.replace("_", " ")) for key in values}
+    names = {
+        key: _NAMES.get(key, key.replace("_", " ").replace("stderr", "error")) for key in values
+    }
     return "; ".join(f"{names[k]} {word(v)}" for k, v in values.items() if v is not None)

@@ -1,0 +1,24 @@
+import pytest
+
+import burstspec as bs
+
+
+@pytest.fixture(scope="session")
+def export():
+    """Writes simulated U and W as Dantec does, at a position in mm, and returns the path."""
+
+    def write(path, position=(0, 0, 0), spikes=(), **flow):
+        flow = {"duration": 1.0, "rate": 1500.0, "correlation": -0.4} | flow
+        u, w = (bs.simulate(**flow).channels[name] for name in "UW")
+        velocity = u.velocity.copy()
+        velocity[list(spikes)] = 60.0
+        lines = ["DXEX v3", r"C:\simulated.lda", "12:00:00", ";".join(f"{x} mm" for x in position)]
+        lines += ["simulated", '"Row#"\t"AT [ms]"\t"TT [us]"\t"U [m/s]"\t"W [m/s]"']
+        rows = zip(u.time, u.residence_time, velocity, w.velocity, strict=True)
+        for i, (t, residence, a, b) in enumerate(rows, 1):
+            lines.append(f"{i}\t{1e3 * t:.3f}\t{1e6 * residence:.1f}\t{a:.3f}\t{b:.3f}")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("\n".join(lines) + "\n")
+        return path
+
+    return write
