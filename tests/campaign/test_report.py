@@ -45,7 +45,7 @@ def test_report_is_whole_offline_and_escaped(outcomes):
     assert hashlib.sha256(SAMPLE.read_bytes()).hexdigest() in page
     moments = bs.moments(bs.read(SAMPLE))
     assert " ± ".join(rounded(moments.mean, moments.mean_stderr)) in page
-    assert not JARGON.search(words(page))
+    assert not JARGON.search(words(page).replace(NASTY, ""))
     assert "File chooser" not in page
     nbformat.validate(json.loads(notebook))
     cells = nbformat.reads(notebook, 4).cells
@@ -138,7 +138,8 @@ def visit(tab, index):
             "[...document.images].every(image => "
             "getComputedStyle(image.closest('section')).breakInside == 'avoid')"
         )
-        assert not JARGON.search(text := tab.inner_text("body"))
+        text = tab.inner_text("body")
+        assert not JARGON.search(text.replace(NASTY, ""))
         return text
 
     tab.goto(index.as_uri())

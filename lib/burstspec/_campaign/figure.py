@@ -91,7 +91,7 @@ def histogram_figure(component: Component) -> Figure:
 
 def _panels(count: int, settings: dict[str, Any], height: float) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(8, height))
-    figure.subplots_adjust(0.12, 0.55 / height, 0.97, 1 - 0.35 / height, hspace=0.08)
+    figure.subplots_adjust(0.135, 0.55 / height, 0.97, 1 - 0.35 / height, hspace=0.08)
     axes = list(figure.subplots(count, squeeze=False)[:, 0])
     channel = settings.get("channel") or settings.get("channels", "")
     axes[0].set_title(title(settings.get("source", ""), channel))

@@ -29,8 +29,12 @@ section.long { break-inside: auto; }
 h1, h2, h3, h2 + p { break-after: avoid; }
 @media screen { section { overflow-x: auto; } }
 @media screen and (min-width: 62rem) { section { overflow-x: visible; } }
-@media print { body { font-size: 10pt; margin: 0; } img { max-height: 20cm; }
-  .files { font-size: 7pt; } .files td, .files th { padding: .1rem .25rem; position: static; } }
+@page { margin: 15mm; }
+@media print {
+  html { font-size: 10pt; } body { font-size: 1rem; margin: 0; padding: 0; max-width: none; }
+  img { max-height: 19cm; } .results ~ img, p + img[alt^="spectrum"] { max-width: 85%; }
+  .files { font-size: 7pt; } .files td, .files th { padding: .1rem .25rem; position: static; }
+}
 """
 
 
