@@ -60,6 +60,8 @@ def profile_figure(traverses: list[Traverse]) -> Figure:
     for k, (along, panel) in enumerate(panels, 1):
         ax = figure.add_subplot(rows, 3, k, title=literal(panel.title), xlabel=along[0].axis_label)
         ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5], integer=not along[0].axis))
+        if not along[0].axis:
+            ax.set_xlim(0, along[0].places[-1] + 1)
         for t in along:
             values, errors = np.array([panel.point(o.rows) for o in t.files], dtype=float).T
             ax.errorbar(t.places, values, np.nan_to_num(errors), **looks[t.number])
@@ -137,6 +139,7 @@ def spectra_figure(traverses: list[Traverse], channel: str) -> Figure | None:
     scaled.set(title=f"Spectra of {name}, dimensionless", xlabel="f·L/U", ylabel="f·S/σ²")
     for ax in (plain, scaled):
         plain_decades(ax)
+        ax.tick_params(which="minor", labelsize="x-small")
     figure.colorbar(
         scale, figure.add_axes((0.905, 0.14, 0.015, 0.78)), label=traverses[0].axis_label
     )
