@@ -396,3 +396,17 @@ def test_several_channels_give_stresses_cross_spectra_and_dissipation(tmp_path, 
     assert along.settings["dissipation_lower_bound_m2_s3"] == pytest.approx(rate.lower_bound)
     assert "dissipation, lower bound" in result.stdout
     assert "all alone" in quick(path, "--channel", "all", "--channel", "U").stderr
+
+
+def test_a_reference_speed_is_not_the_default_channel(tmp_path):
+    b = bs.read(TRAVERSE[0])
+    table = np.column_stack([b.time, np.full(len(b), 10.0), b.velocity])
+    np.savetxt(
+        path := tmp_path / "run.csv", table, delimiter=",", header="t [s],U_ref [m/s],U [m/s]"
+    )
+    for report in (False, True):
+        (outcome,) = bs.process_files(
+            path, tmp_path / "out", report=report, method="increment", progress=False
+        )
+        assert outcome.summary["channel"] == "U"
+    assert ": U_ref, " in quick(path, "--channel", 0, "--out", tmp_path / "out").stdout

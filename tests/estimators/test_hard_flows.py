@@ -27,7 +27,9 @@ def test_trusted_bands_are_right_and_reach_far(kind, request):
         # Four errors, as the suite judges some six hundred bands.
         assert (np.abs(error) < np.maximum(0.25, 4 * stderr)).all(), name
     assert spectra["likelihood"].trusted_up_to >= least
-    assert spectra["likelihood"].trusted_from < (1000 if "pulsed" in kind else 46)
+    # Between a rotor's first two lines there is a band that holds next to nothing.
+    lowest = 1000 if "pulsed" in kind else 350 if "rotor" in kind else 46
+    assert spectra["likelihood"].trusted_from < lowest
 
 
 @pytest.mark.slow

@@ -177,7 +177,7 @@ def test_the_boundary_layer_supports_a_bound_on_which_both_components_agree(real
     channels = bs.read_channels(next(real_data.glob("boundary-layer/*14.txt")))
     with pytest.warns(UserWarning, match="only a lower bound"):
         u, w = (bs.dissipation(bs.wavenumber_spectrum(channels, n), viscosity=AIR) for n in "UW")
-    assert (u.kind, u.lower_bound < u.value) == ("inertial range", True)
+    assert (u.kind, w.kind, u.lower_bound < u.value) == ("inertial range", "inertial range", True)
     assert w.lower_bound == pytest.approx(u.lower_bound, rel=0.4)
 
 

@@ -29,8 +29,6 @@ from .notes import ON_SPIKES, attempt, noting
 from .options import Options, builtin
 from .verdict import Verdict, judge
 
-__all__ = ["Analysis", "noting"]
-
 Pair = tuple[str, str]
 
 
@@ -98,7 +96,7 @@ class Analysis:
             with noting(notes, UserWarning):
                 spectrum = wavenumber_spectrum(
                     self.channels, name, method=component.method, spikes=self.options.spikes,
-                    workers=self._workers,
+                    progress=False, workers=self._workers,
                 )  # fmt: skip
             self.wavenumber_spectra[name] = annotated(spectrum, channel=name, sha256=self.sha256)
             with noting([]):  # it warns of a lower bound, which the results name as such

@@ -16,6 +16,7 @@ from tqdm import tqdm
 
 from .._support.checks import one_of, positive, whole
 from .._support.choices import Method, Spikes, Weights
+from .._support.default_channel import DEFAULT_CHANNEL
 from . import index, summary
 from .cluster import on_cluster
 from .inputs import examine, expand
@@ -31,7 +32,7 @@ def process_files(
     out: str | os.PathLike[str],
     *,
     report: bool = False,
-    channel: Channel = 0,
+    channel: Channel = DEFAULT_CHANNEL,
     method: Method = "likelihood",
     weights: Weights | None = None,
     despike: bool = False,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._support.choices import Method, Spikes, Weights
+from .._support.default_channel import DEFAULT_CHANNEL, DefaultChannel
 
 Channel = int | str | Sequence[int | str]
 
@@ -13,7 +14,7 @@ Channel = int | str | Sequence[int | str]
 class Options:
     """The report notebook has a parameter of each name. `reading` goes to `read`."""
 
-    channel: Channel = 0
+    channel: Channel = DEFAULT_CHANNEL
     method: Method = "likelihood"
     weights: Weights | None = None
     despike: bool = False
@@ -30,7 +31,7 @@ class Options:
 
     def parameters(self) -> dict[str, Any]:
         """As the notebook takes them, where None stands for the default channel."""
-        default = type(self.channel) is type(Options.channel) and self.channel == Options.channel
+        default = isinstance(self.channel, DefaultChannel)
         return vars(self) | {"channel": None if default else self.channel}
 
 

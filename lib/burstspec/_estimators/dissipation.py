@@ -21,8 +21,9 @@ from .._support.stack import standard_error
 Orientation = Literal["longitudinal", "transverse"]
 
 _KOLMOGOROV = 0.49  # C: 18/55 of the three-dimensional constant, 1.5
-_MOST_BEYOND = 0.3  # of the integral, that may be extrapolated past the trusted range,
-_GUESSED = 0.15  # with this relative error for the extrapolation's shape
+_FALLEN = 1 / 3  # of its peak, that k²E must be under where the trusted range ends
+_MOST_BEYOND = 0.25  # of the integral, that may be extrapolated past the trusted range,
+_GUESSED = 0.25  # with this relative error for the shape, which need not stay exponential
 _FLAT = 1.25  # k^(5/3) E keeps within this factor,
 _WIDE = 5.0  # over wavenumbers that span this one, in an inertial range
 
@@ -65,7 +66,9 @@ def dissipation(
     known = k >= spectrum.trusted_from
     inertial = _inertial(k[known], stack[:, known] / (_KOLMOGOROV * (4 - alignment) / 3))
     kind: Any = "integral"
-    if not whole[0] - seen[0] <= _MOST_BEYOND * whole[0] < np.inf:
+    bands = band_average(k, gradients[:1], 6)[1][0]
+    fallen = gradients[0, -1] < _FALLEN * bands.max()
+    if not (fallen and tail[0] <= _MOST_BEYOND * whole[0]):
         if inertial[0] < seen[0]:  # which no true inertial range can be
             inertial[:] = np.nan
         whole, kind = inertial, "lower bound" if np.isnan(inertial[0]) else "inertial range"

@@ -8,7 +8,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._campaign.analysis import noting
+from .._campaign.notes import noting
 from .._estimators.methods import estimate_by
 from .._read import read_channels
 from .._spectrum.forms import Form
