@@ -51,7 +51,7 @@ class Case:
         inside = (low >= max(0.999 * spectrum.trusted_from, 12 * step)) & (
             low * 10 ** (1 / 6) <= 1.001 * spectrum.trusted_up_to
         )
-        return (bands.psd / truth - 1)[inside], (bands.stderr / truth)[inside]
+        return bands.psd[inside] / truth[inside] - 1, bands.stderr[inside] / truth[inside]
 
 
 def eddies(rng, seconds, rms, shape=bs.theory.von_karman):
