@@ -75,13 +75,20 @@ def trusted_range(
     ideal = 1 / np.sqrt((upper - lower) * weighted.duration)
     allowed = np.clip(2 * ideal, np.clip(2 * relative.min(), _TOLERANCE, _PROMISED), _LOOSEST)
     unbiased = biased <= np.maximum(ideal, _TOLERANCE)
+    excusable = unbiased.copy()
+    if (stack[0] < 0).any():  # such an estimate leaks, and so fills the valley between two lines
+        valley = level[1:-1] < np.minimum(level[:-2], level[2:]) / 3
+        excusable[1:-1] &= ~valley | (ideal[1:-1] > _TOLERANCE)
     start = end = 0.0
-    if run := _longest_run(unbiased & (relative <= allowed), unbiased & (relative <= _LOOSEST)):
+    if run := _longest_run(unbiased & (relative <= allowed), excusable & (relative <= _LOOSEST)):
         # The lowest bands hold few periods. They stay in if that is all that they lack.
-        first, excused = run.start, unbiased & (relative <= np.maximum(4 * ideal, _LOOSEST))
+        first, excused = run.start, excusable & (relative <= np.maximum(4 * ideal, _LOOSEST))
         while first and excused[first - 1]:
             first -= 1
-        start, end = max(lower[first], bottom), min(upper[run[-1]], top)
+        # Of thirty bands that fail, one or two will look just good enough by reading too high.
+        lucky = first > 0 and run.stop - first < 3 and relative[run].min() > _PROMISED / 2
+        if not lucky:
+            start, end = max(lower[first], bottom), min(upper[run[-1]], top)
     return (float(start), float(end)) if start < end else (0.0, 0.0)
 
 

@@ -69,11 +69,13 @@ def find_lines(weighted: WeightedBursts, f_max: float, workers: int | None) -> L
     found, rows = [], len(stack)
     for joined in (1, 3, 9):  # a line that is too wide for one resolution is narrow in the next
         count = len(f) // joined
-        coarse = (
+        centres, coarse = (
             x[..., : count * joined].reshape(*x.shape[:-1], count, joined).mean(axis=-1)
             for x in (f, stack)
         )
-        for span, background, line in _peaks(*coarse, 2 / weighted.rate, _WINDOW * f[0] ** 2):
+        for span, background, line in _peaks(
+            centres, coarse, 2 / weighted.rate, _WINDOW * f[0] ** 2
+        ):
             stack[0, span.start * joined : span.stop * joined] = np.repeat(background, joined)
             line[3:] /= np.sinc(line[0] * width) ** 2
             found.append(line)
