@@ -32,6 +32,12 @@ def test_trusted_bands_are_right_and_reach_far(kind, request):
     assert spectra["likelihood"].trusted_from < lowest
 
 
+@pytest.mark.parametrize("kind", ["rotor wakes", "rotor wakes and false bursts"])
+def test_neither_a_leaky_valley_nor_a_lucky_island_is_trusted(kind):
+    case = flows.KINDS[kind][0](0)  # in which they read 9 and 2.4 times too high
+    assert (np.abs(case.errors(bs.slotted_spectrum(case.bursts))[0]) < 0.25).all()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("component", ["U", "W"])
 def test_without_weights_frozen_flow_reads_high_and_is_not_trusted_there(component):
