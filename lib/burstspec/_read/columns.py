@@ -75,7 +75,8 @@ def _check_not_statistics(columns: list[Column], table: Table) -> None:
     timed = any(c.role == "time" and c.unit in ("", *TIMES) for c in columns)
     raw = timed and any(c.role == "velocity" and c not in statistics for c in columns)
     one_row = not any(table.names) and {len(values) for values in table.head} == {1}
-    if (statistics and not raw) or one_row:
+    # Three numbers or fewer could as well be a burst file that was cut off, which is a failure.
+    if (statistics and not raw) or (one_row and len(columns) > 3):
         raise NotBurstData(
             "This is a table of statistics, not of bursts. Export the arrival time, transit time "
             "and velocity of each burst."
