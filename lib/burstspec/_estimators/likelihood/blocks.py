@@ -7,6 +7,7 @@ The bursts carry no weights here; `thinning` has taken the velocity bias out of 
 
 from dataclasses import dataclass
 
+import numba
 import numpy as np
 
 from ..._statistics.weights import WeightedBursts
@@ -146,7 +147,7 @@ def log_likelihood(
     return total + fillers * np.log(table[-1]) / 2
 
 
-@kernel
+@numba.njit(inline="always")
 def _add_products(
     total: Floats, a: Floats, i: int, b: Floats, j: int, start: int, stop: int
 ) -> None:

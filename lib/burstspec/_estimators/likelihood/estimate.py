@@ -59,11 +59,12 @@ def estimate(
             early = Fit(
                 shape, whittle, BlockTerm(weighted, records, grid, share, workers), bar.update
             )
-            parameters = early.maximise(parameters, 10 * _TOLERANCE, iterations)[0].parameters
-    blocks = BlockTerm(weighted, records, grid, 1.0, workers)
+            point, _ = early.maximise(early.at(parameters), 10 * _TOLERANCE, iterations)
+            parameters = point.parameters
+    blocks, known = BlockTerm(weighted, records, grid, 1.0, workers), None
     for remaining in reversed(range(_ROUNDS)):
         fit = Fit(shape, whittle, blocks, bar.update)
-        point, converged = fit.maximise(parameters, _TOLERANCE, iterations)
+        point, converged = fit.maximise(fit.at(parameters, known), _TOLERANCE, iterations)
         spikes = (
             lone_among(weighted.bursts, point.fast.spikes) if exclude else point.fast.spikes[:0]
         )
@@ -76,7 +77,7 @@ def estimate(
             if abs(weighted.variance / before - 1) > 1e-4:
                 whittle = WhittleTerm(weighted, records, lines, workers)
             blocks = BlockTerm(weighted, records, grid, 1.0, workers)
-        shape = shape.with_details(details)
+        shape, known = shape.with_details(details), None if spikes.size else point.fast
         parameters = np.pad(point.parameters, (0, len(details)))
     return annotated(
         _result(weighted, fit, point, band, converged, grid, lines),
@@ -90,7 +91,8 @@ def _first_guess(
     weighted: WeightedBursts, shape: Shape, lines: Lines, workers: int | None
 ) -> Floats:
     """The increment spectrum where that is clear of zero, and a falling line beyond."""
-    rough = from_increments(weighted, (shape.f_min, shape.f_max / 2), 3.0, workers)
+    enough = max(10 * _SAMPLE, int(16 * weighted.rate / shape.f_min))
+    rough = from_increments(weighted.first(enough), (shape.f_min, shape.f_max / 2), 3.0, workers)
     bands, variance = rough.log_average(per_decade=6), weighted.variance
     near = np.abs(np.log(bands.frequency[:, None] / lines.centre)) < 0.5
     clear = bands.psd > np.maximum(

@@ -51,15 +51,17 @@ class Fit:
         cell = np.floor(4 * finest * np.log10(blocks.frequency))
         self._coarse = self._fast[np.unique(cell, return_index=True)[1]]
 
-    def at(self, parameters: Floats) -> Point:
-        fast = self._blocks.score(np.exp(self._fast @ parameters), _noise(parameters))
-        self._report()
+    def at(self, parameters: Floats, fast: Score | None = None) -> Point:
+        """`fast` is the blocks' score at this very spectrum, if it is known: that spares a pass."""
+        if fast is None:
+            fast = self._blocks.score(np.exp(self._fast @ parameters), _noise(parameters))
+            self._report()
         slow, value, _, _ = self._cheap_terms(parameters)
         return Point(parameters, value + fast.value, slow, fast)
 
-    def maximise(self, parameters: Floats, tolerance: float, passes: int) -> tuple[Point, bool]:
-        """Stop when less than `tolerance` is left to gain."""
-        point, fisher, limit = self.at(parameters), self._fisher(parameters), _LONGEST_STEP
+    def maximise(self, point: Point, tolerance: float, passes: int) -> tuple[Point, bool]:
+        """Climb from `point` until less than `tolerance` is left to gain."""
+        fisher, limit = self._fisher(point.parameters), _LONGEST_STEP
         for _ in range(passes):
             linear = self._linear(point.parameters)
             goal, gain = self._climb(point, linear, fisher, limit, tolerance)

@@ -12,10 +12,12 @@ import numpy as np
 
 from ..._statistics.weights import WeightedBursts
 from ..._support.checks import Floats
+from ..._support.threads import thread_map
 from ..grids import round_down
 from .lines import Lines
 
 _PER_DECADE = 768
+_ROWS = 20  # that one thread transforms together
 
 
 class LagGrid:
@@ -58,12 +60,19 @@ class LagGrid:
         lag = np.arange(self.size) * step
         self._lines = 0.0 if lines is None else lines.covariance(lag)
 
-    def tables(self, psd: Floats, noise: Floats) -> Floats:
+    def tables(self, psd: Floats, noise: Floats, workers: int | None = 1) -> Floats:
         """One table for each row of `psd` and each noise variance. The first has the lines too."""
-        strengths = np.ascontiguousarray(psd * self._factor)
-        covariance = finufft.nufft1d1(self._angle, strengths, self.size, **self._options).real
-        covariance[0] += self._lines
-        return np.column_stack([covariance, np.zeros(len(psd)), covariance[:, 0] + noise])
+        tables = np.zeros((len(psd), self.size + 2))
+
+        def fill(rows: slice) -> None:
+            strengths = np.ascontiguousarray(psd[rows] * self._factor)
+            modes = finufft.nufft1d1(self._angle, strengths, self.size, **self._options)
+            tables[rows, :-2] = modes.real
+
+        thread_map(fill, [slice(k, k + _ROWS) for k in range(0, len(psd), _ROWS)], workers)
+        tables[0, :-2] += self._lines
+        tables[:, -1] = tables[:, 0] + noise
+        return tables
 
     def gradients(self, by_entry: Floats) -> tuple[Floats, Floats]:
         """Rows of derivatives by table entry, turned into those by `psd` and by the noise."""

@@ -124,7 +124,7 @@ class BlockTerm:
         sample, counts = self._sample(max(samples, min(int(self._sizes.sum()) // 4000, 1024)))
         noises = np.zeros(1 + design.shape[1])
         noises[:2] = noise
-        tables = self._grid.tables(np.vstack([psd, design.T * psd]), noises)
+        tables = self._grid.tables(np.vstack([psd, design.T * psd]), noises, self._workers)
         table, slopes = tables[0].copy(), tables[1:].T.copy()
         parts = [slice(start, start + 32) for start in range(0, len(counts), 32)]
         matrices = thread_map(
