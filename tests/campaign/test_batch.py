@@ -130,6 +130,7 @@ def test_no_input_or_foreign_file_is_overwritten(tmp_path):
         assert len(contents(tmp_path)) == 4 + 3 * 2 + 2
 
 
+@pytest.mark.slow
 def test_reading_options_and_despike_reach_the_library(tmp_path):
     b = bs.read(TRAVERSE[0])
     rows = [
@@ -398,6 +399,7 @@ def test_several_channels_give_stresses_cross_spectra_and_dissipation(tmp_path, 
     assert "all alone" in quick(path, "--channel", "all", "--channel", "U").stderr
 
 
+@pytest.mark.slow
 def test_a_reference_speed_is_not_the_default_channel(tmp_path):
     b = bs.read(TRAVERSE[0])
     table = np.column_stack([b.time, np.full(len(b), 10.0), b.velocity])

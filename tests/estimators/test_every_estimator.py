@@ -16,6 +16,7 @@ def columns(short_flow):
     return np.round(b.time * 2**20) / 2**20, *exact
 
 
+@pytest.mark.slow
 def test_the_form_of_the_input_does_not_matter(estimator, columns):
     t, u, w = columns
     base = estimator(bs.Bursts(t, u, w))
@@ -55,6 +56,7 @@ def assert_right(s, flow, high):
 
 
 @pytest.mark.parametrize("tick", [1e-5, 1e-4, 5e-4])
+@pytest.mark.slow
 def test_a_coarse_clock_with_equal_times(estimator, tick):
     flow = bs.simulate(duration=10)
     b = flow.bursts

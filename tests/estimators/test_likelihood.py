@@ -68,6 +68,7 @@ def test_table_matches_the_closed_form(small):
     assert table == pytest.approx(np.append(expected, [0, 2]), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_strong_velocity_bias_and_low_frequencies():
     flow = bs.simulate(duration=150, rate=2000, mean=3.1, rms=1.49, transverse=0.3, volume=1e-6)
     s = bs.likelihood_spectrum(flow.bursts, progress=False)
@@ -76,6 +77,7 @@ def test_strong_velocity_bias_and_low_frequencies():
     assert (np.abs(error) < 0.03 + 4 / np.sqrt(0.39 * centre * 150)).all()
 
 
+@pytest.mark.slow
 def test_spikes_are_left_out_and_announced():
     flow = bs.simulate(duration=15)
     b, velocity = flow.bursts, flow.bursts.velocity.copy()
@@ -94,6 +96,7 @@ def test_spikes_are_left_out_and_announced():
 @pytest.mark.parametrize(
     ("centre", "width", "share"), [(27, 0.3, 1), (390, 4, 0.3), (3900, 10, 0.002)]
 )
+@pytest.mark.slow
 def test_a_narrow_peak_keeps_its_place_and_power(centre, width, share):
     flow = bs.simulate(
         duration=30,

@@ -41,6 +41,7 @@ def test_the_halves_of_a_record_agree(boundary_layer, estimate):
     assert np.sqrt(np.mean(z**2)) < 1.8
 
 
+@pytest.mark.slow
 def test_the_estimators_agree(boundary_layer):
     for a, b in combinations([estimate(boundary_layer) for estimate in ESTIMATES], 2):
         assert np.abs(z_scores(a, b)).max() < 3

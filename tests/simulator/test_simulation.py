@@ -76,6 +76,7 @@ def test_bad_settings(options, cause):
 
 
 @pytest.mark.parametrize(("mean", "rms"), [(5, 1.25), (3.1, 1.86), (0, 1)])
+@pytest.mark.slow
 def test_frozen_turbulence_has_the_moments_and_spectra_that_it_claims(mean, rms):
     flow = bs.simulate(duration=40, rate=2000, mean=mean, rms=rms, frozen=True, bandwidth=2e3)
     t = np.arange(800_000) / 2e4
