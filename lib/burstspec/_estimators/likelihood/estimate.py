@@ -1,5 +1,6 @@
 """The course of one fit: a first guess, rounds of fitting and refining, and the errors."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,6 @@ from .thinning import Thinning
 _SAMPLE = 100_000  # bursts
 _ROUNDS = 8  # of excluding spikes and adding splines
 _MOST_DETAILS = 72
-_TOLERANCE = 0.15  # the gain in log-likelihood that is not worth another pass
 
 
 def estimate(
@@ -59,17 +59,18 @@ def estimate(
             early = Fit(
                 shape, whittle, BlockTerm(weighted, records, grid, share, workers), bar.update
             )
-            point, _ = early.maximise(early.at(parameters), 10 * _TOLERANCE, iterations)
+            point, _ = early.maximise(early.at(parameters), iterations, lambda _: True)
             parameters = point.parameters
     blocks, known = BlockTerm(weighted, records, grid, 1.0, workers), None
     for remaining in reversed(range(_ROUNDS)):
         fit = Fit(shape, whittle, blocks, bar.update)
-        point, converged = fit.maximise(fit.at(parameters, known), _TOLERANCE, iterations)
+        room = _MOST_DETAILS - len(shape.details) if remaining else 0
+        knees = partial(shape.knees, above=weighted.rate / 2 if room else np.inf)
+        point, converged = fit.maximise(fit.at(parameters, known), iterations, knees)
         spikes = (
             lone_among(weighted.bursts, point.fast.spikes) if exclude else point.fast.spikes[:0]
         )
-        wanted = fit.missing_details(point) + shape.knees(point.parameters, weighted.rate / 2)
-        details = list(dict.fromkeys(wanted))[: _MOST_DETAILS - len(shape.details)]
+        details = list(dict.fromkeys(fit.missing_details(point) + knees(point.parameters)))[:room]
         if not (remaining and (spikes.size or details)):
             break
         if spikes.size:
@@ -91,8 +92,7 @@ def _first_guess(
     weighted: WeightedBursts, shape: Shape, lines: Lines, workers: int | None
 ) -> Floats:
     """The increment spectrum where that is clear of zero, and a falling line beyond."""
-    enough = max(10 * _SAMPLE, int(16 * weighted.rate / shape.f_min))
-    rough = from_increments(weighted.first(enough), (shape.f_min, shape.f_max / 2), 3.0, workers)
+    rough = from_increments(weighted, (shape.f_min, shape.f_max / 2), 3.0, workers)
     bands, variance = rough.log_average(per_decade=6), weighted.variance
     near = np.abs(np.log(bands.frequency[:, None] / lines.centre)) < 0.5
     clear = bands.psd > np.maximum(

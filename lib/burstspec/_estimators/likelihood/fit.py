@@ -20,6 +20,7 @@ from .terms import BlockTerm, Score, WhittleTerm
 
 _LEAST_NOISE = 1e-8  # of the variance, which keeps the blocks' matrices invertible
 _LONGEST_STEP = 3.0  # in log S
+_TOLERANCE = 0.15  # the gain in log-likelihood that is not worth another pass
 _SIGNIFICANT = 5.0  # standard errors, for a missing peak,
 _NOTABLE = 0.03  # and its least height in log S
 
@@ -59,11 +60,17 @@ class Fit:
         slow, value, _, _ = self._cheap_terms(parameters)
         return Point(parameters, value + fast.value, slow, fast)
 
-    def maximise(self, point: Point, tolerance: float, passes: int) -> tuple[Point, bool]:
-        """Climb from `point` until less than `tolerance` is left to gain."""
+    def maximise(
+        self, point: Point, passes: int, provisional: Callable[[Floats], object]
+    ) -> tuple[Point, bool]:
+        """Climb from `point` until little is left to gain, and say whether that was reached.
+
+        A rough top will do where `provisional` says, of the parameters, that another fit follows.
+        """
         fisher, limit = self._fisher(point.parameters), _LONGEST_STEP
         for _ in range(passes):
             linear = self._linear(point.parameters)
+            tolerance = _TOLERANCE * (10 if provisional(point.parameters) else 1)
             goal, gain = self._climb(point, linear, fisher, limit, tolerance)
             if gain < tolerance:
                 return point, limit > 0.01
