@@ -312,7 +312,7 @@ run = partial(subprocess.run, check=True, capture_output=True)
 command = f"spectrum, {len(bs.read(small)):,} {'measured' if real else 'simulated'} bursts"
 race(
     {
-        command: partial(run, [program, "spectrum", small, "--out", folder]),
+        command: partial(run, [program, "spectrum", small, "--out", folder, "--force"]),
         "--help": partial(run, [program, "--help"]),
     }
 )

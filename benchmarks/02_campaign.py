@@ -13,7 +13,8 @@
 #
 # The time of `burstspec spectrum` and `burstspec report` on a folder, from start to exit, for the
 # first channel, and of the same command again with nothing changed. The release comes from git.
-# This takes about five minutes; keep the machine otherwise idle.
+# The two take turns, and each time is the best of several. This takes about ten minutes; keep the
+# machine otherwise idle.
 #
 # If `BURSTSPEC_REAL_DATA` is set, the files are its four boundary-layer records, each cut short by
 # a different few rows. Otherwise they are simulated, and of that size.
@@ -21,6 +22,7 @@
 # %% tags=["parameters"]
 files = 24
 release = "cd614e0"
+repeats = 3
 
 # %%
 import io
@@ -63,6 +65,7 @@ print(f"{len(os.sched_getaffinity(0))} cores, with a load of {os.getloadavg()[0]
 def seconds(checkout, command, inputs, out):
     line = [sys.executable, "-m", "burstspec", command, *inputs, "--out", work / out]
     environment = os.environ | {"PYTHONPATH": str(checkout / "lib")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its byte code
     start = time.perf_counter()
     subprocess.run(line, env=environment, cwd=work, check=True, capture_output=True)
     return time.perf_counter() - start
@@ -73,10 +76,14 @@ for name, checkout in (("release", work / "release"), ("now", root)):  # compile
 
 rows = []
 for command, suffix in (("spectrum", "csv"), ("report", "html")):
-    before = seconds(work / "release", command, [campaign], f"{command}-release")
-    now, again = (seconds(root, command, [campaign], f"{command}-now") for _ in range(2))
-    for name in ("release", "now"):
-        assert len(list((work / f"{command}-{name}").glob(f"*_{command}.{suffix}"))) == files
+    times = []
+    for k in range(repeats):
+        old, new = f"{command}-release-{k}", f"{command}-now-{k}"
+        turns = [(work / "release", old), (root, new), (root, new)]
+        times.append([seconds(checkout, command, [campaign], out) for checkout, out in turns])
+        for out in (old, new):
+            assert len(list((work / out).glob(f"*_{command}.{suffix}"))) == files
+    before, now, again = np.min(times, axis=0)
     rows.append([command, before, now, now / before, again, again / now])
 print(f"a load of {os.getloadavg()[0]:.1f} at the end")
 scratch.cleanup()
