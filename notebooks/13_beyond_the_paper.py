@@ -167,7 +167,7 @@ for name, marker in zip(estimators, "vs^DPo", strict=True):
 right.plot(bound.frequency, 100 * bound.relative_error, "k--", label="Cramér-Rao bound")
 right.axhline(20, color="grey", label="20 %, the limit of the reach")
 left.set(xlim=(2, 2e4), ylim=(1e-9, 5e-2))
-right.set(xlim=(46, 15e3), ylim=(0.3, 3000), xlabel="Frequency (Hz)")
+right.set(xlim=(46, 15e3), ylim=(0.1, 3000), xlabel="Frequency (Hz)")
 right.set_ylabel("rms error of a sixth-decade band (%)")
 right.legend(loc="upper left")
 figures.show(fig, "fig19_reach")

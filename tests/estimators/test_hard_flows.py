@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import burstspec as bs
+from burstspec._estimators import increment
+from burstspec.workbook import band_errors
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -104,3 +106,48 @@ def test_shares_of_the_variance(estimate):
     assert s.settings["share_within"] == pytest.approx(within, abs=0.05)
     if estimate in SMOOTH:
         assert s.settings["share_noise"] == pytest.approx(0.09 / (dense.var() + 0.09), rel=0.15)
+
+
+@pytest.mark.slow
+def test_the_floor_from_a_dead_time_that_follows_the_velocity_is_foreseen(monkeypatch):
+    flow = bs.simulate(
+        duration=400.0,
+        rate=300.0,
+        frozen=True,
+        transverse=0.8,
+        mean=3.0,
+        rms=1.2,
+        spectrum=lambda f: bs.theory.von_karman(10 * f),
+        bandwidth=3e3,
+        volume=2e-3,
+    )
+    fitted = bs.likelihood_spectrum(flow.bursts)
+    centre, errors = band_errors(fitted, flow.true_psd, low=10, high=1001)
+    assert errors[-1] > 1  # the floor is there
+    assert fitted.trusted_up_to > 300
+    assert np.abs(errors[centre / 10 ** (1 / 12) < 0.99 * fitted.trusted_up_to]).max() < 0.2
+
+    foreseen, bias = [], increment.selection_bias
+    monkeypatch.setattr(
+        increment, "selection_bias", lambda *x: foreseen.append(bias(*x)) or foreseen[0].copy()
+    )
+    s = bs.increment_spectrum(flow.bursts, f_min=700.0, f_max=1500.0)
+    found = np.mean(s.psd - flow.true_psd(s.frequency))
+    assert 0.5 < found / foreseen[0].mean() < 1.5  # a bound, as D grows by at most speed squared
+
+
+def test_trust_ends_where_averaging_over_a_burst_takes_a_share():
+    flow = bs.simulate(
+        duration=60.0,
+        rate=1000.0,
+        spectrum=lambda f: 1 / (1 + (f / 300) ** 2),
+        bandwidth=5e3,
+        velocity_bias=False,
+        volume=2e-3,
+        processing_time=2.8e-4,  # about the median residence time
+    )
+    spectrum = bs.likelihood_spectrum(flow.bursts)
+    centre, errors = band_errors(spectrum, flow.true_psd, low=100, high=1500)
+    assert errors[-1] < -0.2  # the filter is there
+    assert spectrum.trusted_up_to > 400
+    assert np.abs(errors[centre < spectrum.trusted_up_to]).max() < 0.2

@@ -27,6 +27,47 @@ def first_unseen_lag(weighted: WeightedBursts) -> float:
     return float(edges[np.argmax(missing)]) if missing.any() else np.inf
 
 
+def dead_times(part: WeightedBursts) -> Floats | None:
+    """The dead time after each burst, if its residence time sets that."""
+    if part.bursts.residence_time is None:
+        return None
+    slack = np.quantile(np.diff(part.bursts.time) - part.residence[:-1], 0.002)
+    if slack < -part.tick - 0.5 * np.median(part.residence):  # bursts may overlap
+        return None
+    return np.minimum(part.residence, 30 * part.residence.mean()) + max(slack, 0.0)
+
+
+def averaging_time(weighted: WeightedBursts) -> float:
+    """The usual residence time, over which a burst's velocity is a mean.
+
+    Zero where bursts overlap: such a column may be a weight in any unit.
+    """
+    part = weighted.first(_SAMPLE)
+    return 0.0 if dead_times(part) is None else float(np.median(part.residence))
+
+
+def selection_bias(
+    weighted: WeightedBursts, lag: Floats, half: Floats, frequency: Floats, kappa: float
+) -> Floats:
+    """The floor that a dead time which follows the velocity lays under a spectrum from increments.
+
+    Only a brief burst can have a partner at a short lag. Brief bursts come from fast flow, whose
+    squared increments are larger by up to the speed squared. So `half`, which is D/2 less the
+    noise, is too high at those lags.
+    """
+    part = weighted.first(_SAMPLE)
+    if (dead := dead_times(part)) is None:
+        return np.zeros_like(frequency)
+    order = np.argsort(dead)
+    usual = SmoothlyWeighted(part).of(slice(None))[order]  # goes as one over the speed
+    weight = part.piece(0, part.size).first[order] + 1e-12
+    rough = np.cumsum(weight / np.maximum(usual, 1e-3) ** 2) / np.cumsum(weight)
+    partnered = np.clip(np.searchsorted(dead[order], lag), part.size // 100, part.size - 1)
+    excess = half * (1 - rough[-1] / rough[partnered])
+    floor = np.abs(variable_window_on_nodes(excess[None], lag, frequency, kappa)[0])
+    return np.maximum.accumulate(floor[::-1])[::-1]  # its zeros lie where they happen to
+
+
 def rounding_bias(weighted: WeightedBursts, frequency: Floats, psd: Floats) -> Floats:
     """The density that rounding the velocities to steps of q has added.
 

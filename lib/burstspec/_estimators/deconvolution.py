@@ -17,6 +17,7 @@ from .._statistics.weights import WeightedBursts
 from .._support.checks import Floats
 from .._support.stack import ratio
 from .._support.threads import thread_count, thread_map
+from .biases import dead_times
 
 Division = Literal["pooled", "wiener", "constant"]
 
@@ -107,14 +108,10 @@ def _selection(weighted: WeightedBursts, width: float, slots: int) -> Floats:
     probe for longer, so short lags lack the slow flow, and with it a part of the variance.
     """
     shift, part = np.zeros(slots), weighted.first(_SAMPLE)
-    if part.bursts.residence_time is None:
+    if (dead := dead_times(part)) is None:
         return shift
-    slack = np.quantile(np.diff(part.bursts.time) - part.residence[:-1], 0.002)
-    if slack < -part.tick - 0.5 * np.median(part.residence):  # bursts may overlap
-        return shift
-    order = np.argsort(part.residence)
-    _, u, weight, _ = (x[order] for x in part.piece(0, part.size))
-    dead = np.minimum(part.residence[order], 30 * part.residence.mean()) + max(slack, 0.0)
+    order = np.argsort(dead)
+    dead, _, u, weight, _ = (x[order] for x in (dead, *part.piece(0, part.size)))
     edges = np.maximum(np.arange(min(slots, int(dead[-1] / width) + 2) + 1) - 0.5, 0) * width
     below = np.searchsorted(dead, edges)
 

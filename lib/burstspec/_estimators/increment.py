@@ -10,6 +10,7 @@ from .._statistics.weights import LEAST_BURSTS, WeightedBursts
 from .._support.checks import Floats, positive
 from .._support.choices import Weights
 from .._support.stack import standard_error
+from .biases import selection_bias
 from .grids import Band, DefaultGrid
 from .lag_windows import smoothing_bias, variable_window_on_nodes
 from .trust import assess
@@ -61,7 +62,7 @@ def increment_spectrum(
 
 
 def from_increments(
-    weighted: WeightedBursts, band: Band, kappa: float, workers: int | None
+    weighted: WeightedBursts, band: Band, kappa: float, workers: int | None, judged: bool = True
 ) -> Spectrum:
     f_min, f_max = band
     frequency = log_frequencies(f_min, f_max)
@@ -83,9 +84,14 @@ def from_increments(
         noise_variance=max(float(noise[0, 0]), 0.0),
         noise_variance_stderr=float(standard_error(noise)[0]),
     )
+    if not judged:
+        return Spectrum(frequency, stack, 0.0, settings)
     # What was taken for noise may be flow that decorrelates before the shortest lag.
     flat = 2 * structure.lag[0] * (abs(noise[0, 0]) + 0.1 * first[0, 0])
-    bias = np.vstack([np.full_like(frequency, flat), smoothing_bias(frequency, stack[0], kappa)])
+    # These two both lift a steep fall, so they add.
+    lifted = selection_bias(weighted, lag, half[0] - noise[0], frequency, kappa)
+    lifted += smoothing_bias(frequency, stack[0], kappa)
+    bias = np.vstack([np.full_like(frequency, flat), lifted])
     return assess(weighted, frequency, stack, settings, bias=bias, periods=kappa)
 
 

@@ -14,7 +14,7 @@ from .._spectrum.result import Spectrum
 from .._statistics.weights import WeightedBursts
 from .._support.checks import Floats
 from .._support.stack import standard_error
-from .biases import first_unseen_lag, rounding_bias, sweeping_bias
+from .biases import averaging_time, first_unseen_lag, rounding_bias, sweeping_bias
 from .shares import variance_shares
 
 _PER_DECADE = 6
@@ -66,8 +66,8 @@ def trusted_range(
         np.divide(x, level, out=np.full_like(x, np.inf), where=level > 0)
         for x in (error, systematic)
     )
-    # Rounding times to a clock's tick filters the spectrum as slots of that width do.
-    top = min(frequency[-1], ceiling, slot_ceiling(weighted.tick))
+    # Rounding times to a clock's tick, and averaging over a burst, filter as slots that wide do.
+    top = min(frequency[-1], ceiling, slot_ceiling(max(weighted.tick, averaging_time(weighted))))
     bottom = max(frequency[0], periods / first_unseen_lag(weighted))
     relative[(upper <= bottom) | (lower >= top)] = np.inf
     # A short measurement is allowed twice the error of a continuous recording, which is

@@ -14,6 +14,7 @@ from ..._statistics.spikes import lone_among
 from ..._statistics.weights import WeightedBursts
 from ..._support.checks import Floats
 from ..._support.stack import standard_error
+from ..biases import selection_bias
 from ..grids import Band, DefaultGrid
 from ..increment import from_increments
 from ..trust import assess, slot_ceiling
@@ -92,7 +93,7 @@ def _first_guess(
     weighted: WeightedBursts, shape: Shape, lines: Lines, workers: int | None
 ) -> Floats:
     """The increment spectrum where that is clear of zero, and a falling line beyond."""
-    rough = from_increments(weighted, (shape.f_min, shape.f_max / 2), 3.0, workers)
+    rough = from_increments(weighted, (shape.f_min, shape.f_max / 2), 3.0, workers, judged=False)
     bands, variance = rough.log_average(per_decade=6), weighted.variance
     near = np.abs(np.log(bands.frequency[:, None] / lines.centre)) < 0.5
     clear = bands.psd > np.maximum(
@@ -139,12 +140,16 @@ def _result(
     on_lines = variance * lines.in_bands(edges)
     stack = np.pad(stack, ((0, max(len(on_lines) - len(stack), 0)), (0, 0)))
     stack[: len(on_lines)] += on_lines
+    # Where close bursts are mostly lone pairs, the blocks see just what the increments do.
+    lag = np.append(0.0, np.geomspace(grid.step, grid.step * grid.size, 60))
+    half = (1 - np.cos(2 * np.pi * np.outer(lag, frequency))) @ (stack[0] * np.diff(edges))
+    selected = selection_bias(weighted, lag, half, frequency, 5.0)
     return assess(
         weighted,
         frequency,
         stack,
         _settings(weighted, band, noise, converged, len(shape.base) + len(shape.details)),
-        bias=np.vstack([prior @ slopes, np.full(len(frequency), shortest * noise[0])]),
+        bias=np.vstack([prior @ slopes, selected, np.full(len(frequency), shortest * noise[0])]),
         ceiling=slot_ceiling(grid.step) if converged else 0.0,
         periods=2.0,
     )
