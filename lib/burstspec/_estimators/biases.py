@@ -47,13 +47,19 @@ def averaging_time(weighted: WeightedBursts) -> float:
 
 
 def selection_bias(
-    weighted: WeightedBursts, lag: Floats, half: Floats, frequency: Floats, kappa: float
+    weighted: WeightedBursts,
+    lag: Floats,
+    half: Floats,
+    frequency: Floats,
+    kappa: float,
+    most: Floats | float = np.inf,
 ) -> Floats:
     """The floor that a dead time which follows the velocity lays under a spectrum from increments.
 
     Only a brief burst can have a partner at a short lag. Brief bursts come from fast flow, whose
     squared increments are larger by up to the speed squared. So `half`, which is D/2 less the
-    noise, is too high at those lags.
+    noise, is too high at those lags. An estimate that stays under `most` holds no more of the
+    floor than fits under that.
     """
     part = weighted.first(_SAMPLE)
     if (dead := dead_times(part)) is None:
@@ -65,7 +71,9 @@ def selection_bias(
     partnered = np.clip(np.searchsorted(dead[order], lag), part.size // 100, part.size - 1)
     excess = half * (1 - rough[-1] / rough[partnered])
     floor = np.abs(variable_window_on_nodes(excess[None], lag, frequency, kappa)[0])
-    return np.maximum.accumulate(floor[::-1])[::-1]  # its zeros lie where they happen to
+    floor = np.maximum.accumulate(floor[::-1])[::-1]  # its zeros lie where they happen to
+    flat = (frequency * np.median(dead) < 0.2) & (floor > most)
+    return floor * np.divide(most, floor, out=np.ones_like(floor), where=flat).min()
 
 
 def rounding_bias(weighted: WeightedBursts, frequency: Floats, psd: Floats) -> Floats:

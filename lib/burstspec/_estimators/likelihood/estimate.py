@@ -143,7 +143,8 @@ def _result(
     # Where close bursts are mostly lone pairs, the blocks see just what the increments do.
     lag = np.append(0.0, np.geomspace(grid.step, grid.step * grid.size, 60))
     half = (1 - np.cos(2 * np.pi * np.outer(lag, frequency))) @ (stack[0] * np.diff(edges))
-    selected = selection_bias(weighted, lag, half, frequency, 5.0)
+    most = stack[0] + 2 * np.linalg.norm([standard_error(stack), *prior @ slopes], axis=0)
+    selected = selection_bias(weighted, lag, half, frequency, 5.0, most)
     return assess(
         weighted,
         frequency,
