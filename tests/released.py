@@ -163,6 +163,8 @@ def save_pickles(folder):
     )
     for name, thing in things.items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(thing))
+    for name in ("phase_average", "phase_averages"):  # which the sample files do not give
+        things[name].save(folder / f"{name}.csv")
 
 
 def save_files(folder):

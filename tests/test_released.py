@@ -106,13 +106,18 @@ def test_a_saved_summary_is_recognised_and_its_columns_stay(tmp_path):
             assert float(after[key]) == pytest.approx(float(before[key])), key
 
 
-RELEASE = SAVED / "6d82821"
+@pytest.fixture(params=["6d82821", "5cf3fc9"])
+def release(request):
+    return SAVED / request.param
 
 
-@pytest.mark.parametrize("path", sorted(RELEASE.glob("*.pickle")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted(SAVED.glob("*/*.pickle")), ids=lambda path: f"{path.parent.name}-{path.stem}"
+)
 def test_each_pickled_result_has_all_of_its_members(path):
     thing = pickle.loads(path.read_bytes())
-    offered = json.loads((SAVED / "offer_6d82821.json").read_text(encoding="utf-8"))["names"]
+    offer = SAVED / f"offer_{path.parent.name}.json"
+    offered = json.loads(offer.read_text(encoding="utf-8"))["names"]
     members = [name for name in offered if name.startswith(f"{path.stem}.")]
     assert members
     for name in (member.removeprefix(f"{path.stem}.") for member in members):
@@ -131,8 +136,8 @@ def test_each_pickled_result_has_all_of_its_members(path):
     ("kind", "reader"),
     [("spectrum", bs.Spectrum), ("cross", bs.CrossSpectrum), ("wavenumber", bs.WavenumberSpectrum)],
 )
-def test_each_kind_of_saved_curve_opens_whole(kind, reader):
-    paths = sorted(RELEASE.glob(f"*_{kind}.csv"))
+def test_each_kind_of_saved_curve_opens_whole(kind, reader, release):
+    paths = sorted(release.glob(f"*_{kind}.csv"))
     assert paths
     for path in paths:
         stored, loaded = pd.read_csv(path, comment="#"), reader.load(path).to_data_frame()
@@ -143,24 +148,34 @@ def test_each_kind_of_saved_curve_opens_whole(kind, reader):
         assert loaded.attrs.keys() >= {line[2:].split(":")[0] for line in header[5:]}
 
 
+def test_saved_phase_averages_open_whole():
+    one = bs.PhaseAverage.load(SAVED / "5cf3fc9" / "phase_average.csv")
+    several = bs.PhaseAverages.load(SAVED / "5cf3fc9" / "phase_averages.csv")
+    pickled = pickle.loads((SAVED / "5cf3fc9" / "phase_averages.pickle").read_bytes())
+    for loaded in (one, several["U"]):
+        assert loaded.mean == pytest.approx(pickled["U"].mean)
+        assert loaded.turbulent_rms == pytest.approx(pickled["U"].turbulent_rms)
+    assert several.periodic_stress == pickled.periodic_stress
+
+
 @pytest.mark.slow
-def test_an_earlier_folder_of_reports_is_taken_over(tmp_path):
-    shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
+def test_an_earlier_folder_of_reports_is_taken_over(tmp_path, release):
+    shutil.copytree(release, tmp_path, dirs_exist_ok=True)
     (tmp_path / "summary.png").write_bytes(b"burstspec summary")
     before = {path.name for path in tmp_path.iterdir()}
     inputs = [released.SAMPLE, released.ROOT / "data" / "simulated_dantec_noncoincident.txt"]
     options = {"channel": "all", "viscosity": 1.5e-5, "report": True, "progress": False}
     bs.process_files(inputs, tmp_path, **options)
     assert {path.name for path in tmp_path.iterdir()} == before | {".burstspec"}
-    old, new = (pd.read_csv(folder / "summary.csv") for folder in (RELEASE, tmp_path))
+    old, new = (pd.read_csv(folder / "summary.csv") for folder in (release, tmp_path))
     assert set(old) <= set(new)
     assert new["mean_m_s"].tolist() == pytest.approx(old["mean_m_s"].tolist())
 
 
 @pytest.mark.slow
-def test_a_saved_report_runs_again(monkeypatch):
+def test_a_saved_report_runs_again(monkeypatch, release):
     monkeypatch.chdir(released.ROOT)
-    notebook = nbformat.read(next(RELEASE.glob("simulated_jet*_report.ipynb")), 4)
+    notebook = nbformat.read(next(release.glob("simulated_jet*_report.ipynb")), 4)
     names = {}
     for cell in notebook.cells:
         if cell.cell_type == "code":
