@@ -36,6 +36,14 @@ def real_data():
 
 
 @pytest.fixture(scope="session")
+def boundary_layer_files(real_data):
+    """The measured boundary layer's files, one for each of four heights."""
+    paths = sorted(real_data.glob("boundary-layer/*"))
+    assert len(paths) == 4
+    return paths
+
+
+@pytest.fixture(scope="session")
 def short_flow():
     """Three seconds of the reference case."""
     return bs.simulate(duration=3, seed=1)

@@ -75,4 +75,5 @@ def test_interarrival_weights_are_capped_at_five_mean_intervals():
 
 
 def test_every_public_name_resolves():
+    assert "Bursts" in bs.__all__
     assert all(hasattr(bs, name) for name in bs.__all__)

@@ -27,17 +27,23 @@ def site(tmp_path_factory):
 def test_equations_search_and_no_network(site, browser):
     tab, requests = browser.new_context(offline=True).new_page(), []
     tab.on("request", lambda request: requests.append(request.url))
-    for page in sorted(site.glob("notebooks/*.html")):
+    pages, typeset = sorted(site.glob("notebooks/*.html")), 0
+    assert len(pages) >= len(list(ROOT.glob("notebooks/*.ipynb"))) > 0
+    for page in pages:
         tab.goto(page.as_uri())
         if formulas := tab.locator(".math").count():
             expect(tab.locator(".math mjx-container")).to_have_count(formulas, timeout=30_000)
             expect(tab.locator("mjx-merror, [data-mjx-error]")).to_have_count(0)
+            typeset += formulas
+    assert typeset > 0
     tab.goto((site / "notebooks" / "03_offset.html").as_uri())
     expect(tab.get_by_text("This is a still picture")).to_be_visible()
     expect(tab.get_by_text("# Draw Fig. 5")).to_be_hidden()
+    widths = []
     for name in ("index.html", "docs/gallery.html", "docs/api/functions.html"):
         tab.goto((site / name).as_uri())
-        assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        widths += tab.evaluate("[...document.images].map(image => image.naturalWidth)")
+    assert min(widths) > 0
     tab.goto((site / "search.html").as_uri() + "?q=dead+time")
     expect(tab.locator("#search-results a[href*='10_dead_time']").first).to_be_visible()
-    assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
+    assert {url.split(":")[0] for url in requests} - {"data"} == {"file"}

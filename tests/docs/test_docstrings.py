@@ -14,6 +14,7 @@ PUBLIC = {
     for module in (bs, paper, theory, workbook)
     for name in module.__all__
 }
+assert {"burstspec.read", "burstspec.Bursts"} <= PUBLIC.keys()
 # Known sections in their order; each parameter, in order and described; the result; an example.
 RULES = {"GL06", "GL07", "GL08", "SS01", "PR01", "PR02", "PR03", "PR07", "RT01", "RT03", "EX01"}
 

@@ -19,6 +19,7 @@ PAGES = {
     for path in sorted((ROOT / "docs").rglob("*.md"))
 }
 CODE = re.compile(r"(?ms)^```(python|console)\n(.*?)^```")
+assert any(CODE.search(text) for text in PAGES.values())
 
 
 @pytest.mark.slow
@@ -35,17 +36,20 @@ def test_the_code_runs_as_it_stands(page, tmp_path, monkeypatch):
             result = CliRunner().invoke(main, shlex.split(code)[1:])
             assert result.exit_code == 0, result.output
     plt.close("all")
-    assert {outcome.status for outcome in names.get("outcomes", [])} <= {"done"}
+    if "process_files(" in "".join(code for _, code in CODE.findall(PAGES[page])):
+        assert {outcome.status for outcome in names["outcomes"]} == {"done"}
 
 
 def test_every_flag_is_described():
     text = PAGES["command-line.md"] + PAGES["formats.md"]
     flags = {p.opts[0] for command in main.commands.values() for p in command.params}
+    assert "--channel" in flags
     assert [flag for flag in flags if flag.startswith("-") and flag not in text] == []
 
 
 def test_the_report_cites_from_the_one_bibliography():
     bibliography = " ".join(PAGES["references.md"].split())
+    assert WORKS
     for key, work in WORKS.items():
         assert f"### {re.sub(r'[()]|and ', '', key)}" in bibliography
         assert re.split(r"[.,] ", work)[0].rstrip(".") in bibliography

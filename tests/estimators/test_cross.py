@@ -101,6 +101,7 @@ def test_the_likelihood_reaches_further_and_gives_only_the_co_spectrum():
     f = s.frequency[(s.frequency > 20) & (s.frequency < s.trusted_up_to)]
     scale = np.sqrt(flow.true_psd(f) * flow.true_psd(f, "W"))
     assert s.trusted_up_to > 3 * bs.cross_spectrum(u, w).trusted_up_to
+    assert f[-1] > 10 * f[0]
     assert (np.abs(s.csd.real[np.isin(s.frequency, f)] - flow.true_csd(f).real) < 0.2 * scale).all()
     assert np.isnan([s.csd.imag, s.phase, s.coherence]).all()
     with pytest.raises(ValueError, match="needs coincident"):
@@ -122,6 +123,7 @@ def test_it_is_saved_loaded_and_plotted(clean, tmp_path):
     )
     with pytest.raises(ValueError, match=r"Use CrossSpectrum\.load"):
         bs.Spectrum.load(tmp_path / "c.csv")
+    assert np.count_nonzero(s.frequency >= s.trusted_from) >= 5
     assert s.plot(part="phase").get_lines()[0].get_ydata()[:5] == pytest.approx(
         s.phase[s.frequency >= s.trusted_from][:5]
     )
@@ -129,8 +131,8 @@ def test_it_is_saved_loaded_and_plotted(clean, tmp_path):
 
 
 @pytest.mark.parametrize("method", ["slotted", pytest.param("likelihood", marks=pytest.mark.slow)])
-def test_measured_co_spectra_integrate_to_the_stress(real_data, method):
-    for path in real_data.glob("boundary-layer/*"):
+def test_measured_co_spectra_integrate_to_the_stress(boundary_layer_files, method):
+    for path in boundary_layer_files:
         u, w = bs.despike(bs.read_channels(path)).values()
         s, stress = bs.cross_spectrum(u, w, method=method), bs.reynolds_stress(u, w)
         power = (s.csd.real * np.gradient(s.frequency))[s.frequency < 150]

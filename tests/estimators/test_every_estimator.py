@@ -37,6 +37,7 @@ def test_epoch_seconds_change_nothing_that_the_data_resolve(estimator, columns):
     t, u, w = columns
     base, shifted = (estimator(bs.Bursts(t + x, u, w)).log_average() for x in (0, 1.8e9))
     trusted = base.frequency < base.trusted_up_to
+    assert trusted.sum() >= 5
     assert shifted.frequency == pytest.approx(base.frequency)
     assert (np.abs(shifted.psd - base.psd) < 0.2 * base.stderr)[trusted].all()
 
@@ -44,6 +45,7 @@ def test_epoch_seconds_change_nothing_that_the_data_resolve(estimator, columns):
 def test_a_constant_signal_has_no_power(estimator, columns):
     t, _, w = columns
     s = estimator(bs.Bursts(t, np.full(len(t), 0.1), w))
+    assert s.psd.size == s.stderr.size > 0
     assert not s.psd.any()
     assert not s.stderr.any()
 

@@ -81,6 +81,7 @@ def test_spikes_are_left_out_and_announced():
     b, velocity = flow.bursts, flow.bursts.velocity.copy()
     velocity[[5000, 30_000]] += 20  # gross
     close = np.flatnonzero(np.diff(b.time) < 2e-5)[::800]
+    assert len(close) >= 3
     velocity[close] += 2  # well inside the histogram, but not what the neighbours say
     spiky = bs.Bursts(b.time, velocity, b.residence_time)
     with pytest.warns(UserWarning, match="as spikes"):
@@ -125,6 +126,7 @@ def test_bound_is_the_continuous_limit_where_noise_is_negligible():
     bound = bs.cramer_rao_bound(flow.bursts, flow.true_psd, noise=0.001, f_max=15e3)
     band = (bound.frequency > 500) & (bound.frequency < 2000)
     ideal = 1 / np.sqrt(bound.frequency * (10 ** (1 / 12) - 10 ** (-1 / 12)) * 5)
+    assert band.sum() >= 3
     assert (bound.relative_error[band] > ideal[band]).all()
     assert (bound.relative_error[band] < 1.2 * ideal[band]).all()
 

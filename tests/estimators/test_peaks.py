@@ -99,6 +99,7 @@ def test_peaks_are_saved_plotted_and_kept_by_averaging(tmp_path):
 def test_what_cannot_resolve_a_peak_is_not_trusted_there():
     bursts = wake(0, width=1.0)[0]
     for s in (bs.increment_spectrum(bursts), bs.direct_spectrum(bursts, record_length=0.1)):
+        assert s.trusted_from < s.trusted_up_to  # trusting nothing would be too easy
         assert not s.trusted_from < 60 < s.trusted_up_to
 
 

@@ -99,8 +99,8 @@ def test_phases_without_bursts_are_marked(wandering):
     bursts, turns = wandering
     seen = bursts[turns(bursts.time) % 1 < 0.6]
     average = bs.phase_average(seen, triggers=triggers_of(turns))
-    assert average.sparse[(average.phase > 0.62) & (average.phase < 0.98)].all()
-    assert not average.sparse[(average.phase > 0.02) & (average.phase < 0.58)].any()
+    assert set(average.sparse[(average.phase > 0.62) & (average.phase < 0.98)]) == {True}
+    assert set(average.sparse[(average.phase > 0.02) & (average.phase < 0.58)]) == {False}
     assert np.isnan(average.mean[average.sparse]).all()
     assert np.nanmax(np.abs(average.mean - 10 - saw(average.phase)) / average.mean_stderr) < 5
 
@@ -142,8 +142,8 @@ def test_turbulence_and_random_oscillations_are_no_cycle(clean):
         bs.phase_average(clean, frequency=50)
 
 
-def test_no_cycle_is_claimed_in_measured_turbulence_or_shedding(real_data):
-    records = [bs.read_channels(path) for path in real_data.glob("boundary-layer/*")]
+def test_no_cycle_is_claimed_in_measured_turbulence_or_shedding(boundary_layer_files):
+    records = [bs.read_channels(path) for path in boundary_layer_files]
     records += [flows.KINDS["measured rod wake"][0](seed).bursts for seed in range(2)]
     for record in records:
         with pytest.raises(ValueError, match="no cycle"):

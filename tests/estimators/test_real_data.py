@@ -80,13 +80,14 @@ def test_hot_wire_sampled_with_velocity_bias_gives_welch(real_data, seed):
     assert edges[-2] <= s.trusted_up_to * 1.001 < foot
 
 
-def test_diagnosis_finds_what_is_known(real_data):
+def test_diagnosis_finds_what_is_known(real_data, boundary_layer_files):
     bursts = bs.read(next(real_data.glob("boundary-layer/*24.txt")))
     clustered = bs.diagnose(bursts)
     assert clustered.clustering == pytest.approx(stats.variation(np.diff(bursts.time)), abs=0.02)
     assert {f.topic for f in clustered.findings if f.concern} == {"Clustering", "Spikes"}
-    for path in real_data.glob("boundary-layer/*"):
+    for path in boundary_layer_files:
         u, w = (bs.diagnose(bs.read(path, name)).findings for name in "UW")
+        assert len(u) > 5
         assert u[:5] == w[:5]  # those on the arrival times
         assert {f.topic for f in u + w if f.concern} <= {"Clustering", "Spikes"}
     dirty = bs.read(real_data / "no-transit-time" / "15Hz.000001.txt")

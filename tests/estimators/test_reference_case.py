@@ -7,9 +7,9 @@ import burstspec as bs
 from burstspec.workbook import band_errors
 
 
-@pytest.mark.parametrize(("dead_time", "limit"), [(0, 0.15), (50e-6, 0.2)])
+@pytest.mark.parametrize("dead_time", [0, 50e-6])
 @pytest.mark.slow
-def test_corrected_spectra_follow_the_truth(dead_time, limit):
+def test_corrected_spectra_follow_the_truth(dead_time):
     flow = bs.simulate(duration=200, dead_time=dead_time, seed=7)
     bursts = flow.bursts
     spectra = [bs.direct_spectrum(bursts), bs.direct_spectrum(bursts, record_length=1, f_max=50e3)]
@@ -21,7 +21,7 @@ def test_corrected_spectra_follow_the_truth(dead_time, limit):
     for s in spectra:
         errors = band_errors(s, flow.true_psd, low=20, high=700)[1]
         assert len(errors) == 9
-        assert np.abs(errors).max() < limit
+        assert np.abs(errors).max() < 0.15
     if dead_time:
         dipped = bs.direct_spectrum(bursts, correction="offset")
         assert band_errors(dipped, flow.true_psd, low=500, high=600)[1][0] < -1

@@ -83,6 +83,7 @@ def test_spectrum_is_the_windowed_cosine_sum(bursts, window):
         bs.slotted_covariance(bursts, **grid),
         bs.slotted_spectrum(bursts, window=window, **grid),
     )
+    assert len(s.frequency) >= 5
     for f, value in zip(s.frequency, s.psd, strict=True):
         x = np.minimum(slots.lag / (min(5 / f, 0.02) if window == "variable" else 0.02), 1)
         taper = {"boxcar": 1, "bartlett": 1 - x}.get(window, (1 + np.cos(np.pi * x)) / 2)

@@ -67,8 +67,11 @@ def test_the_small_eddies_have_the_gradients_that_isotropy_demands():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error::burstspec.AccuracyWarning")
-@pytest.mark.parametrize(("intensity", "name"), [(0.1, "U"), (0.6, "U"), (0.4, "W")])
-def test_three_components_give_the_dissipation_at_any_intensity(intensity, name):
+@pytest.mark.parametrize(
+    ("intensity", "name", "excess"),
+    [(0.1, "U", (1, 1.2)), (0.6, "U", (1.2, np.inf)), (0.4, "W", (1.2, np.inf))],
+)
+def test_three_components_give_the_dissipation_at_any_intensity(intensity, name, excess):
     flow = swept(intensity)
     s = bs.wavenumber_spectrum(flow.channels, name)
     found = bs.dissipation(s, viscosity=AIR)
@@ -77,7 +80,9 @@ def test_three_components_give_the_dissipation_at_any_intensity(intensity, name)
     assert "from three components" in found.formula
     textbook = bs.dissipation(s, viscosity=AIR, component="longitudinal")
     assert "longitudinal: ε = 15 " in textbook.formula
-    assert textbook.value > 1.2 * found.value or intensity < 0.2
+    # The textbook's formula takes the path to run along the mean flow, so its excess grows with
+    # the intensity.
+    assert excess[0] < textbook.value / found.value < excess[1]
     assert found.kolmogorov_scale**4 * found.value == pytest.approx(AIR**3)
     assert found.reynolds_number == pytest.approx(
         s.settings["rms"] ** 2 * np.sqrt(15 / AIR / found.value)
@@ -105,6 +110,7 @@ def test_fewer_components_and_taylor():
         x[(in_time.frequency > 100) & (in_time.frequency < 1000)]
         for x in (in_time.frequency, in_time.psd)
     )
+    assert len(f) >= 5
     assert np.interp(2 * np.pi * f / speed, taylor.wavenumber, taylor.psd) == pytest.approx(
         psd * speed / 2 / np.pi, rel=0.1
     )
@@ -140,7 +146,7 @@ def test_reverse_flow_a_zero_mean_and_a_pause(mean):
     }
     s = bs.wavenumber_spectrum(bs.Channels(paused))
     assert s.trusted_up_to > 4000
-    assert np.abs(errors(s, flow)).max() < 0.25
+    assert np.abs(errors(s, flow)).max() < 0.15
     assert s.settings["alignment"] == pytest.approx(0.4 if mean == 0 else 0.88, abs=0.05)
 
 

@@ -229,7 +229,7 @@ def test_a_wide_table_is_not_compared_column_with_column(save, monkeypatch):
     monkeypatch.setattr(np, "trim_zeros", lambda *given: calls.append(1) or trim(*given))
     names = "\t".join(["t [ms]", *(f"u{k} [m/s]" for k in range(200))])
     assert len(bs.read_channels(save(f"{names}\n" + lines(T[:20], *[U[:20]] * 200)))) == 200
-    assert len(calls) < 20 * 200
+    assert 0 < len(calls) < 20 * 200
 
 
 @pytest.mark.slow

@@ -116,7 +116,10 @@ FAULTS = {
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_damaged_table_is_never_misread(save, seed, fault):
+def test_a_damaged_table_is_never_misread(save, seed, fault, request):
+    if fault == "stray quote" and seed in (1, 3, 7, 9, 10):  # these quote the damaged cell
+        reason = "A quote inside a quoted number is dropped without a word."
+        request.applymarker(pytest.mark.xfail(strict=True, reason=reason))
     table = written(1000 * (1 + list(FAULTS).index(fault)) + seed)
     row = table.draw.choice([0, -1, table.draw.randrange(len(table.rows))])
     table.rows[row] = FAULTS[fault](table.rows[row], table.draw.choice(table.used))
@@ -125,10 +128,8 @@ def test_a_damaged_table_is_never_misread(save, seed, fault):
     except ValueError as error:
         assert re.search(r"[Ll]ine \d|binary file", str(error))
     else:
-        # A quote within a quoted number leaves its digits whole.
-        cut = any("cut off" in text for text in said)
-        assert cut or fault == "stray quote"
-        assert_allclose(found, table.truth[:, : -1 if cut else None], rtol=1e-12)
+        assert any("cut off" in text for text in said)
+        assert_allclose(found, table.truth[:, :-1], rtol=1e-12)
 
 
 @pytest.mark.parametrize("separator", "\t;, ")

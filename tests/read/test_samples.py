@@ -12,6 +12,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 DATA = Path(__file__).parents[2] / "data"
 SAMPLES = sorted(path for path in DATA.iterdir() if path.suffix in SUFFIXES)
+assert SAMPLES
 
 
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.name)
@@ -19,7 +20,9 @@ def test_every_layout_holds_the_same_record(path):
     _, ms, us, u = np.loadtxt(DATA / "simulated_dantec_v7.txt", skiprows=6, delimiter=",").T
     bursts = load(path).bursts
     assert_allclose([bursts.time * 1e3, bursts.velocity], [ms, u], rtol=1e-14)
-    if "mse" not in path.name:
+    if "mse" in path.name:  # that instrument measures none
+        assert bursts.residence_time is None
+    else:
         assert_allclose(bursts.residence_time * 1e6, us, rtol=1e-14)
 
 

@@ -346,6 +346,7 @@ def test_size_is_refused_before_parsing(save, monkeypatch):
 def test_text_needs_no_heavy_import(save):
     code = "import sys, burstspec; burstspec.read(sys.argv[1]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code, save(DANTEC)], text=True).split()
+    assert "numpy" in loaded
     assert not {"scipy", "openpyxl", "matplotlib", "numba"} & set(loaded)
 
 

@@ -92,7 +92,9 @@ def test_text_stays_text(spectrum, tmp_path):
     assert bs.Spectrum.load(tmp_path / "s.csv").settings["source"] == NASTY
     for delimiter in ",;\t":
         rows = csv.reader(io.StringIO((tmp_path / "s.csv").read_text()), delimiter=delimiter)
-        assert not any(cell.lstrip().startswith(("=", "@")) for row in rows for cell in row)
+        cells = [cell.lstrip() for row in rows for cell in row]
+        assert any("SUM" in cell for cell in cells)
+        assert not any(cell.startswith(("=", "@")) for cell in cells)
     ax = spectrum.plot()
     ax.figure.canvas.draw()  # raises if the name is read as mathematics
     assert "SUM(1,2)" in ax.get_title()

@@ -77,6 +77,7 @@ def test_a_fault_counts_if_it_begins_late(long, topic):
 def test_despike_the_diagnosis_and_the_likelihood_agree_on_the_false_bursts(clean):
     velocity = clean.velocity.copy()
     close = np.flatnonzero(np.diff(clean.time) < 2e-5)[5::300]
+    assert len(close) >= 3
     velocity[close] += 2  # inside the histogram
     velocity[1000] += 30
     spoilt = bs.Bursts(clean.time, velocity, clean.residence_time)

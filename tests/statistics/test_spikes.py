@@ -1,3 +1,5 @@
+from functools import cache
+
 import flows
 import numpy as np
 import pytest
@@ -97,14 +99,31 @@ def test_the_likelihood_keeps_sharp_fronts_that_are_no_outliers():
     assert bs.likelihood_spectrum(bursts).settings["spikes_excluded"] == 0
 
 
-@pytest.mark.filterwarnings("ignore::burstspec.SpikeWarning")
-def test_a_broad_background_is_removed_from_nearly_every_dirty_stream():
+@cache
+def rms_after_despiking():
+    """The rms that is left in each of 100 dirty streams, over the rms of its true bursts."""
     ratios = []
     for seed in range(1000, 1100):
         bursts, false = flows.wind_tunnel(seed)
         ratios.append(bs.despike(bursts).velocity.std() / bursts.velocity[~false].std())
+    return np.array(ratios)
+
+
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="In a few dirty streams of a hundred, the rms stays over 20 % too high.",
+)
+@pytest.mark.filterwarnings("ignore::burstspec.SpikeWarning")
+def test_a_broad_background_is_removed_from_every_dirty_stream():
+    assert rms_after_despiking().max() < 1.2
+
+
+@pytest.mark.filterwarnings("ignore::burstspec.SpikeWarning")
+def test_a_broad_background_is_removed_from_nearly_every_dirty_stream():
+    ratios = rms_after_despiking()
     # `make trust` finds 3 % that are over 20 % high. Chance seldom makes that more than 6 in 100.
-    assert np.count_nonzero(np.array(ratios) > 1.2) <= 6
+    assert np.count_nonzero(ratios > 1.2) <= 6
     assert min(ratios) > 0.95
 
 

@@ -1,6 +1,7 @@
 """Moments and stresses, and their errors."""
 
 import warnings
+from functools import cache
 
 import numpy as np
 import pytest
@@ -65,8 +66,8 @@ def test_errors_match_the_scatter_over_seeds(density, scales):
     value, stderr = np.transpose(rows, (2, 0, 1))
     scatter = value.std(axis=0, ddof=1)
     assert np.abs(np.log(np.sqrt(np.mean(stderr**2, axis=0)) / scatter)).max() < np.log(1.3)
-    # Half an error is allowed for the pairs' lag, and the mean of 100 is good to a tenth of one.
-    assert (np.abs(value.mean(axis=0) - [6, 1, 0, 3, -0.5, -0.5]) < 0.8 * scatter).all()
+    # The mean of 100 seeds is good to a tenth of their scatter, and four times that is allowed.
+    assert (np.abs(value.mean(axis=0) - [6, 1, 0, 3, -0.5, -0.5]) < 0.4 * scatter).all()
 
 
 def test_a_short_record_says_so():
@@ -149,11 +150,12 @@ def test_a_slow_meander_draws_a_warning_and_a_steady_record_none():
     assert sum(warns(seed, 0.0) for seed in range(30)) <= 1
 
 
-@pytest.mark.filterwarnings("ignore::burstspec.ShortRecordWarning")
-@pytest.mark.parametrize(("intermittency", "least"), [(0.0, 0.9), (0.35, 0.73), (0.7, 0.45)])
-def test_how_often_the_flatness_error_covers_heavy_tails(intermittency, least):
-    """A log-normal amplitude gives the flatness 3 exp(4σ²). The bounds are the rates on seeds
-    0 to 199, less three binomial errors."""
+@cache
+def flatness_coverage(intermittency):
+    """The share of records in which two errors cover the true flatness.
+
+    A log-normal amplitude gives the flatness 3 exp(4σ²).
+    """
     covered = []
     for seed in range(1000, 1200):
         rng = np.random.default_rng(seed)
@@ -165,4 +167,26 @@ def test_how_often_the_flatness_error_covers_heavy_tails(intermittency, least):
         truth = 3 * np.exp(4 * intermittency**2)
         covered.append(abs(found.flatness - truth) < 2 * found.flatness_stderr)
     print(f"flatness {truth:.1f}: two errors cover it in {np.mean(covered):.0%}")
-    assert np.mean(covered) > least
+    return np.mean(covered)
+
+
+TOO_SMALL = pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="A record that lacks the rare events has too low a flatness, and too small an error.",
+)
+
+
+@pytest.mark.filterwarnings("ignore::burstspec.ShortRecordWarning")
+@pytest.mark.parametrize(
+    "intermittency", [0.0, pytest.param(0.35, marks=TOO_SMALL), pytest.param(0.7, marks=TOO_SMALL)]
+)
+def test_two_errors_of_the_flatness_cover_light_and_heavy_tails(intermittency):
+    assert flatness_coverage(intermittency) > 0.9
+
+
+@pytest.mark.filterwarnings("ignore::burstspec.ShortRecordWarning")
+@pytest.mark.parametrize(("intermittency", "least"), [(0.35, 0.73), (0.7, 0.45)])
+def test_the_known_shortfall_under_heavy_tails_gets_no_worse(intermittency, least):
+    """The bounds are the rates on seeds 0 to 199, less three binomial errors."""
+    assert flatness_coverage(intermittency) > least

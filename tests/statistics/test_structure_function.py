@@ -15,6 +15,7 @@ def test_structure_function_counts_every_pair_once():
     # The exact pairs end at 23.5 half-intervals; beyond, bins blur the edge of the range.
     for end, tolerance in ((11.75 * np.diff(t).mean(), 1e-3), (0.03, 0.04)):
         ours, theirs = structure.lag < end, lag < end
+        assert theirs.sum() > len(t)
         assert structure.weight[:, ours].sum() == pytest.approx(weight[theirs].sum(), rel=tolerance)
         squares = (weight * (u[i] - u[j]) ** 2)[theirs].sum()
         assert structure.squares[:, ours].sum() == pytest.approx(squares, rel=tolerance)

@@ -19,8 +19,18 @@ def test_it_survives_noise_and_its_error_matches_the_scatter(noise):
         t = np.sort(rng.uniform(0, 4, 5000))
         u = dense[(t * 1e4).astype(int)] + noise * rng.normal(size=5000)
         found.append(bs.integral_time_scale(bs.Bursts(t, u, rng.lognormal(-10, 0.6, 5000))))
-    expected = 0.01 / (1 + noise**2)
+    expected = 0.01 / (1 + noise**2)  # of the signal with its noise; the next test has the flow's
     assert min(found) > 0.3 * expected
     assert np.mean(found) == pytest.approx(expected, rel=0.15)
     # 60 seeds give a scatter to 9 %.
     assert np.sqrt(np.mean([x.stderr**2 for x in found])) == pytest.approx(np.std(found), rel=0.3)
+
+
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="White noise counts as variance, and shortens the time scale by its share of it.",
+)
+def test_noise_leaves_the_time_scale_of_the_flow():
+    quiet, noisy = (bs.simulate(duration=10, rms=1, noise=noise).bursts for noise in (0, 1))
+    assert bs.integral_time_scale(noisy) == pytest.approx(bs.integral_time_scale(quiet), rel=0.15)

@@ -17,6 +17,7 @@ from burstspec.workbook._scenes import SCENES
 ROOT = Path(__file__).parents[2]
 SAMPLE = ROOT / "data" / "simulated_traverse" / "simulated_jet.000002.txt"
 SOURCES = notebooks.sources(ROOT / "notebooks") + notebooks.sources(ROOT / "benchmarks")
+assert SOURCES and SCENES
 
 # A fault to put into the library, a notebook that must notice, and the assertion that does.
 FAULTS = {
@@ -62,6 +63,7 @@ def test_pair_is_in_step_and_executed(source):
         [(c.cell_type, c.source, *map(c.metadata.get, kept)) for c in x] for x in (script, executed)
     ]
     assert cells[0] == cells[1], "stale pair: run `make notebooks`"
+    assert any(cell.cell_type == "code" for cell in executed)
     assert all(cell.execution_count for cell in executed if cell.cell_type == "code")
     assert notebooks.parameter_names(source)
     assert str(ROOT) not in pair.read_text(encoding="utf-8")
@@ -123,6 +125,7 @@ def test_workbook_is_copied_only_into_an_empty_folder(tmp_path):
 @pytest.mark.slow
 def test_every_setting_of_every_control_redraws_with_the_truth(name):
     explorer = workbook.explore(name)
+    assert explorer.controls
     images = set()
     for control in explorer.controls.values():
         for value in control.options:
@@ -195,12 +198,17 @@ def test_every_control_of_the_file_explorer_changes_the_figure(tmp_path):
     assert "Not redrawn: Too few bursts" in explorer.status.value
 
 
-@pytest.mark.parametrize("source", notebooks.sources(ROOT / "notebooks"), ids=lambda s: s.stem)
-def test_checks_are_folded_and_each_figure_is_talked_about(source):
-    cells = jupytext.read(source).cells
-    for k, cell in enumerate(cells):
-        if cell.cell_type == "code" and "assert " in cell.source:
-            assert cell.metadata.get("jupyter") == {"source_hidden": True}, cell.source
-        if "figures.show(" in cell.source:
-            assert "markdown" in [c.cell_type for c in cells[k - 2 : k]], cell.source
-            assert "markdown" in [c.cell_type for c in cells[k + 1 : k + 3]], cell.source
+def test_checks_are_folded_and_each_figure_is_talked_about():
+    checks = figures = 0
+    for source in notebooks.sources(ROOT / "notebooks"):
+        cells = jupytext.read(source).cells
+        for k, cell in enumerate(cells):
+            place = f"{source.name}:\n{cell.source}"
+            if cell.cell_type == "code" and "assert " in cell.source:
+                assert cell.metadata.get("jupyter") == {"source_hidden": True}, place
+                checks += 1
+            if "figures.show(" in cell.source:
+                assert "markdown" in [c.cell_type for c in cells[k - 2 : k]], place
+                assert "markdown" in [c.cell_type for c in cells[k + 1 : k + 3]], place
+                figures += 1
+    assert min(checks, figures) > 20
