@@ -2,8 +2,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST ?= build/lowest
+RECORDS ?= 200
+SEED ?= 1000
 
-.PHONY: figures test quick lowest lab lint notebooks bench trust docs
+.PHONY: figures test quick lowest lab lint notebooks bench trust sweep docs
 
 figures: .venv/installed
 	$(BIN)/burstspec figures --out figures $(if $(PDF),--pdf)
@@ -40,6 +42,9 @@ bench: .venv/installed-bench
 
 trust: .venv/installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/survey.py
+
+sweep: .venv/installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/sweep.py $(RECORDS) $(SEED)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
