@@ -167,7 +167,7 @@ for s in (slotted, likelihood):
     area = (s.csd.real * np.gradient(s.frequency))[s.frequency < s.trusted_up_to].sum()
     area += s.settings["covariance_below"]
     assert np.all(np.abs(miss) < 3 * error)
-    assert np.all(np.abs(miss[error < 0.1]) < 0.15)  # the first bands hold few periods
+    assert np.abs(miss[error < 0.1]).max() < 0.15  # the first bands hold few periods
     worst = np.abs(miss).argmax()
     assert abs(area / library.value - 1) < 0.06  # some of it lies above the trusted range
     off = f"{miss[worst]:+.2f} ± {error[worst]:.2f}"

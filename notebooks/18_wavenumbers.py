@@ -83,6 +83,7 @@ E = in_cycles.psd / (2 * np.pi)
 # Check that against the library and the truth
 path = bs.wavenumber_spectrum(channels, progress=False)
 inside = (k > max(path.trusted_from, 10)) & (k < path.trusted_up_to)
+assert inside.sum() > 24  # a decade
 assert np.allclose(E[inside], np.interp(k[inside], path.wavenumber, path.psd), rtol=0.03)
 assert np.allclose(E[inside], flow.true_wavenumber_psd(k[inside]), rtol=0.2)
 
@@ -201,7 +202,8 @@ for intensity in (0.1, 0.3, 0.6):
     U, _, W = each.channels.values()
     three, two, one = (ratio(each, x) for x in (each.channels, bs.Channels({"U": U, "W": W}), U))
     assert abs(three[0] - 1) < 0.07
-    assert all(abs(value - 1) < 0.15 or warned for value, warned in (two, one))
+    for value, warned in (two, one):
+        assert warned if intensity > 0.35 else abs(value - 1) < 0.15
     rows.append(
         [
             f"{intensity:.0%}",
@@ -228,7 +230,7 @@ for rate in (1000, 300, 100):
     inside = (sparse.wavenumber > sparse.trusted_from) & (sparse.wavenumber < sparse.trusted_up_to)
     truth = each.true_wavenumber_psd(sparse.wavenumber[inside])
     miss, error = sparse.psd[inside] / truth - 1, sparse.stderr[inside] / truth
-    assert np.all(np.abs(miss) < np.maximum(0.2, 3 * error)) or caught
+    assert caught if rate < 1000 else np.max(np.abs(miss) - np.maximum(0.2, 3 * error)) < 0
     worst = np.abs(miss / error).argmax()
     off = f"{miss[worst]:+.0%} ± {error[worst]:.0%}" + " !" * bool(caught)
     density = rate * bs.integral_time_scale(each.bursts)
