@@ -77,3 +77,13 @@ def test_interarrival_weights_are_capped_at_five_mean_intervals():
 def test_every_public_name_resolves():
     assert "Bursts" in bs.__all__
     assert all(hasattr(bs, name) for name in bs.__all__)
+
+
+def test_the_data_frame_has_the_further_columns():
+    bursts = bs.Bursts([0, 1], [4, 5], columns={"SNR": [7, 8], "time_s": [2, 3]})
+    assert bursts.to_data_frame().to_dict("list") == {
+        "time_s": [0, 1],
+        "velocity_m_s": [4, 5],
+        "SNR": [7, 8],
+        "time_s_": [2, 3],
+    }

@@ -142,13 +142,21 @@ class Bursts(Shown):
         )
 
     def to_data_frame(self) -> Any:
-        """As a `pandas.DataFrame`, a row for each burst."""
+        """As a `pandas.DataFrame`, a row for each burst, with the further `columns` at the end.
+
+        A further column that has the name of one of the first three gets an underscore after it.
+        """
         columns = {
             "time_s": self.time,
             "velocity_m_s": self.velocity,
             "residence_time_s": self.residence_time,
         }
-        return optional("pandas").DataFrame({k: v for k, v in columns.items() if v is not None})
+        known = {name: values for name, values in columns.items() if values is not None}
+        for name, values in self.columns.fetched().items():
+            while name in known:
+                name += "_"
+            known[name] = values
+        return optional("pandas").DataFrame(known)
 
     def __len__(self) -> int:
         return len(self.time)
@@ -169,13 +177,16 @@ class Bursts(Shown):
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"columns": self.columns.fetched()}
+        state = self.__dict__ | {"columns": self.columns.fetched()}
+        return state | {"speed": self.columns.speed()} if self.columns.speed else state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Pickling and copying make arrays writable again. Older pickles lack the last two fields.
+        speed = state.pop("speed", None)
         for name, value in ({"channel": ""} | state).items():
             self.__dict__[name] = frozen(value) if isinstance(value, np.ndarray) else value
-        self.__dict__["columns"] = Columns.of(state.get("columns", {}), len(self.time))
+        columns = Columns.of(state.get("columns", {}), len(self.time))
+        self.__dict__["columns"] = columns if speed is None else columns.with_speed(lambda: speed)
 
     def __repr__(self) -> str:
         known = "without" if self.residence_time is None else "with"
@@ -217,7 +228,7 @@ def _column(name: str, values: Any) -> Floats:
 
 
 def _further(columns: Mapping[str, ArrayLike], size: int) -> Columns:
-    if isinstance(columns, Columns) and (columns.size == size or not columns):
+    if isinstance(columns, Columns) and columns.size == size:
         return columns
     arrays = {str(name): np.asarray(values) for name, values in columns.items()}
     for name, array in arrays.items():

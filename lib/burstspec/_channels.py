@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, overload
 
 import numpy as np
@@ -52,6 +52,13 @@ class Channels(Shown, Mapping[str, Bursts]):
             name: b if b.channel == name else replace(b, channel=name)
             for name, b in channels.items()
         }
+        if len(self) > 1 and any(map(_lacks_speed, self.values())) and self.coincident:
+            speed = partial(np.linalg.norm, [b.velocity for b in self.values()], axis=0)
+            self._channels |= {
+                name: replace(b, columns=b.columns.with_speed(speed))
+                for name, b in self.items()
+                if _lacks_speed(b)
+            }
         self._position = None
         if position is not None:
             if np.shape(position) != (3,) or not np.isfinite(position).all():
@@ -133,6 +140,11 @@ class Channels(Shown, Mapping[str, Bursts]):
             for name, b in self.items()
         )
         return Table([title, "bursts", "duration (s)", "data rate (1/s)", "residence times"], rows)
+
+
+def _lacks_speed(bursts: Bursts) -> bool:
+    """Velocity bias follows the speed. Without residence times, only the other channels show it."""
+    return bursts.residence_time is None and bursts.columns.speed is None
 
 
 def checked_transform(

@@ -1,3 +1,7 @@
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -158,3 +162,15 @@ def test_a_sonic_record_sampled_at_random_gives_scipys(sonic, coincident, seed):
             assert abs(csd - cross) < 0.15 * np.sqrt(a * b).real
             judged += 1
     assert judged >= 2
+
+
+def test_threads_leave_the_filters_of_warnings_alone():
+    """They belong to the whole process, so two threads must never change them at once."""
+    probe = bs.simulate(duration=0.5, correlation=-0.4).channels
+    cross = partial(bs.cross_spectrum, probe["U"], probe["W"], method="likelihood")
+    cross()  # imports may set filters
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        for future in [pool.submit(cross) for _ in range(4)]:
+            future.result()
+    assert warnings.filters == before

@@ -1,5 +1,7 @@
 """What is trusted is right, on every kind of record in `flows`."""
 
+import pickle
+
 import flows
 import numpy as np
 import pytest
@@ -38,9 +40,11 @@ def test_trusted_bands_are_right_and_reach_far(kind, request):
 
 @pytest.mark.parametrize("kind", ["rotor wakes", "rotor wakes and false bursts"])
 def test_neither_a_leaky_valley_nor_a_lucky_island_is_trusted(kind):
-    case = flows.KINDS[kind][0](0)  # in which they read 9 and 2.4 times too high
-    error = case.errors(bs.slotted_spectrum(case.bursts))[0]
-    assert (np.abs(error) < 0.25).all()
+    case = flows.KINDS[kind][0](0)
+    s = bs.slotted_spectrum(case.bursts)
+    everywhere = bs.Spectrum(s.frequency, [s.psd, s.stderr], s.frequency[-1], s.settings)
+    assert case.errors(everywhere)[0].max() > 1  # there is something to distrust
+    assert [error for error in case.errors(s)[0] if abs(error) > 0.25] == []
 
 
 @pytest.mark.slow
@@ -59,15 +63,49 @@ def test_without_weights_frozen_flow_reads_high_and_is_not_trusted_there(compone
     assert np.interp(4000, plain.frequency, plain.psd) > 1.25 * truth
     assert thinned.settings["thinnings"] > 1
     assert abs(case.errors(thinned)[0][-4:].mean()) < 0.1
-    assert plain.trusted_up_to < 4000 or component == "W"
+    assert 300 < plain.trusted_up_to < 2000
+    assert np.abs(case.errors(plain)[0]).max() < 0.25
+
+
+@pytest.mark.slow
+def test_without_residence_times_the_other_channels_give_the_speed(tmp_path):
+    flow = bs.simulate(duration=20, rms=2.4, frozen=True, transverse=0.8, seed=SEED)
+    f = np.arange(0, 3e4, 3.0)
+    columns = {f"{name} [m/s]": b.velocity for name, b in flow.channels.items()}
+    np.savez(tmp_path / "probe.npz", time_s=flow.bursts.time, **columns)
+    alone = bs.Bursts(flow.bursts.time, flow.channels["W"].velocity)
+    routes = {
+        "alone": alone,
+        "one channel": bs.read(tmp_path / "probe.npz", "W"),
+        "all channels": pickle.loads(pickle.dumps(bs.read_channels(tmp_path / "probe.npz")["W"])),
+    }
+    ends = {}
+    for route, bursts in routes.items():
+        s = bs.likelihood_spectrum(bursts[10:], weights="interarrival")
+        error, stderr = flows.Case(bursts, f, flow.true_psd(f, "W")).errors(s)
+        assert np.max(np.abs(error) - np.maximum(0.25, 4 * stderr)) < 0, route
+        ends[route] = s.trusted_up_to
+    assert ends["one channel"] == ends["all channels"] > 3 * ends["alone"]
+
+
+def test_uneven_seeding_of_a_quiet_stream_is_not_taken_for_velocity_bias():
+    rng = np.random.default_rng(SEED)
+    puffs = np.exp(flows.eddies(rng, 6, 0.9, lambda f: np.exp(-((f / 60) ** 2))))
+    case = flows.observed(rng, 50 + flows.eddies(rng, 6, 1.0), 2000, seeding=puffs)
+    s = bs.likelihood_spectrum(case.changed(residence_time=None).bursts)
+    assert s.trusted_up_to > 3000
+    assert np.abs(case.errors(s)[0]).max() < 0.25
 
 
 def test_unseen_lags_limit_the_range_from_below(estimator, clean):
     gated = clean[clean.time % 0.1 < 0.02]
     assert estimator(clean).trusted_from < 15
     s = estimator(gated)
+    trusted = s.to_data_frame().query("trusted")["frequency_hz"]
+    if s.settings["method"] == "likelihood":  # the others need five periods, and may trust nothing
+        assert len(trusted)
     # Two periods or more, at a lag that is found to a twelfth of a decade.
-    assert s.trusted_from >= 2 / 0.02 / 1.22 or not s.trusted_up_to
+    assert list(trusted[trusted < 2 / 0.02 / 1.22]) == []
 
 
 @pytest.mark.parametrize("frequency", [130.3, 2900.0])

@@ -213,3 +213,10 @@ def test_the_axis_of_a_co_spectrum_holds_zero(short_flow):
     cross = bs.cross_spectrum(u, u, max_lag=0.01, slot_width=2e-3)
     low, high = cross.plot(Figure().subplots()).get_ylim()
     assert low <= 0 < high
+
+
+def test_a_spectrum_neither_freezes_nor_shares_the_array_that_it_was_made_from():
+    rows = np.ones((2, 3))
+    spectrum = bs.Spectrum([1.0, 2.0, 3.0], rows, 3.0, {"method": "own"})
+    rows[0] = 5.0
+    assert spectrum.psd.tolist() == [1, 1, 1]

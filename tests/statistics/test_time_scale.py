@@ -34,3 +34,11 @@ def test_it_survives_noise_and_its_error_matches_the_scatter(noise):
 def test_noise_leaves_the_time_scale_of_the_flow():
     quiet, noisy = (bs.simulate(duration=10, rms=1, noise=noise).bursts for noise in (0, 1))
     assert bs.integral_time_scale(noisy) == pytest.approx(bs.integral_time_scale(quiet), rel=0.15)
+
+
+def test_false_bursts_are_left_out_with_a_warning(clean):
+    velocity = clean.velocity.copy()
+    velocity[5000::9000] = 40.0
+    with pytest.warns(bs.SpikeWarning, match="leaves out 5 of"):
+        found = bs.integral_time_scale(bs.Bursts(clean.time, velocity, clean.residence_time))
+    assert found == pytest.approx(bs.integral_time_scale(clean), rel=0.01)

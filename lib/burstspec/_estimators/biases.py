@@ -63,20 +63,27 @@ def rounding_bias(weighted: WeightedBursts, frequency: Floats, psd: Floats) -> F
     return variable_window_on_nodes(error[None], lag, frequency, 2.0)[0]
 
 
-def unweighted_velocity_bias(weighted: WeightedBursts, frequency: Floats, psd: Floats) -> Floats:
-    """What velocity bias does to a spectrum without weights.
+def velocity_bias(
+    weighted: WeightedBursts, frequency: Floats, psd: Floats, of_pairs: bool
+) -> Floats:
+    """What velocity bias does to a spectrum, as far as the weights leave any.
 
     Fast flow shifts the spectrum up in frequency, so that S goes as the speed to the power
     a = −1 − d log S / d log f. Pairs come as the speed squared. If the speed has the relative
-    variance v, which the intervals show, that adds 2av; the narrower histogram takes v off.
+    variance v and is log-normal, an estimate `of_pairs` reads high by the factor (1 + v)^2a. The
+    likelihood counts bursts rather than pairs, except at the highest frequencies, which takes 1 off
+    that exponent. At low frequencies the variance itself is biased, so the exponent stays above 1
+    for pairs, and above a half for bursts.
     """
     clear = psd > 0
-    if weighted.weights != "none" or np.count_nonzero(clear) < 3:
+    smooth = isinstance(weighted, SmoothlyWeighted) or not of_pairs
+    if weighted.weights == "residence" or np.count_nonzero(clear) < 3:
         return np.zeros_like(psd)
-    part = (
-        WeightedBursts(weighted.bursts, "interarrival").without(weighted.excluded).sample(_SAMPLE)
-    )
-    variance = SmoothlyWeighted(part).of(slice(None)).var()
+    if weighted.weights == "interarrival" and not smooth:  # the intervals follow the whole speed
+        return np.zeros_like(psd)
+    variance = RecordFacts(weighted.bursts).speed_variance
+    variance = max(variance - SmoothlyWeighted(weighted).variance_undone(), 0.0)
     slope = np.gradient(np.log(psd[clear]), np.log(frequency[clear]))
-    power = np.clip(-1 - np.interp(frequency, frequency[clear], slope), 0.5, 6)
-    return psd * np.expm1((2 * power - 1) * variance)
+    power = np.minimum(-1 - np.interp(frequency, frequency[clear], slope), 6)
+    exponent = np.maximum(2 * power, 1) if of_pairs else np.maximum(2 * power - 1, 0.5)
+    return psd * (1 - (1 + variance) ** -exponent)

@@ -1,7 +1,7 @@
 """The cross-spectrum of two channels: from their slotted covariance, or by likelihood."""
 
 import warnings
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from .._support.warning_classes import SpikeWarning
 from .cross_covariance import pair_up
 from .cross_slotted import by_slots, cross_result
 from .grids import DefaultGrid
-from .likelihood import likelihood_spectrum
+from .likelihood import fitted, warn_of_the_fit
 from .model.periodogram import group_count
 
 CrossMethod = Literal["slotted", "likelihood"]
@@ -110,13 +110,11 @@ def _by_likelihood(paired: Paired, workers: int | None) -> CrossSpectrum:
     x, y = a.rms or 1.0, b.rms or 1.0
     low, high = DefaultGrid(a, workers).band
     turned = clean.transform([[1 / x, 1 / y], [1 / x, -1 / y]])
-    options: Any = {"f_min": low, "f_max": high, "weights": weights, "workers": workers}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SpikeWarning)  # it would give a sum's moments
-        fits = [
-            likelihood_spectrum(x, progress=False, **options).log_average(per_decade=24)
-            for x in turned.values()
-        ]
+    fits = []
+    for bursts in turned.values():
+        fit = fitted(bursts, low, high, "exclude", 100, False, weights, workers)
+        warn_of_the_fit(fit, 100)
+        fits.append(fit.log_average(per_decade=24))
     if count := max(fit.settings["spikes_excluded"] for fit in fits):
         cause = f"The likelihood left out {count} further bursts as spikes."
         warnings.warn(SpikeWarning(cause), stacklevel=3)

@@ -110,13 +110,12 @@ def _resolving(paired: Paired, frequency: Floats, usual: Floats, most: float) ->
             near |= np.abs(np.log(frequency / peak.centre)) < 0.8
         if not near.any():
             continue
-        reference = Reference(side, frequency, outline.psd(frequency))
-        while True:
-            bias = np.abs(reference.bias(frequency, Window("hann", lengths)))
+        bias_of = Reference(side, frequency, outline.psd(frequency)).bias_by_length(frequency)
+        bias, blurred = np.zeros(len(frequency)), near
+        while blurred.any():
+            bias[blurred] = np.abs(bias_of(lengths, blurred))
             # The bias passes through zero on each flank, where the window is no less too short.
             blurred = near & (ndimage.maximum_filter1d(bias, 3) > 0.04) & (lengths < most)
-            if not blurred.any():
-                break
             lengths[blurred] = np.minimum(1.4 * lengths[blurred], most)
     return lengths
 

@@ -94,7 +94,7 @@ class DefaultGrid:
                 f"f_min={low} Hz has under four periods in {weighted.duration:.4g} s of data. "
                 "Raise it, or leave it out."
             )
-        highest = min(500 * weighted.rate, 0.5 / weighted.tick)
+        highest = min(500 * weighted.rate, 0.5 / weighted.resolution)
         if high > highest * 1.001:
             raise ValueError(
                 f"f_max={high} Hz is above the {highest:.4g} Hz that the data rate and the clock "

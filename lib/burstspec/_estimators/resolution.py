@@ -5,8 +5,9 @@ frequencies into weak ones. The record's outline shows where the power is, so th
 to the outline, and the difference is a known bias.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy import special
@@ -93,24 +94,29 @@ class Reference:
 
         On an even grid it is that of means over a 24th of a decade, as they are plotted.
         """
-        edges, starts = cell_edges(frequency), np.arange(len(frequency))
-        if not np.ndim(window.length):
-            starts = band_starts(frequency, 24)[1]
-            edges = np.append(edges[starts], edges[-1])
-        tiles, power = self._tiles(edges, fine=np.ndim(window.length) > 0)
-        source = (tiles[1:] + tiles[:-1]) / 2
         if np.ndim(window.length):
-            # A window that resolves single tiles has no bias left that they could show.
-            finest = Window(window.name, np.minimum(window.length, 1 / np.diff(edges)))
-            seen = finest.at_points(frequency, source, power)
-        else:
-            seen = window.in_cells(edges, tiles, power / np.diff(tiles))
-        cell = np.searchsorted(edges, source)
-        true = np.bincount(cell, power, len(edges) + 1)[1:-1] / np.diff(edges)
-        return np.repeat(seen / (true + 1e-300) - 1, np.diff(starts, append=len(frequency)))
+            return self.bias_by_length(frequency)(np.asarray(window.length), slice(None))
+        edges, starts = cell_edges(frequency), band_starts(frequency, 24)[1]
+        edges = np.append(edges[starts], edges[-1])
+        tiles, power, true = self._tiles(edges, fine=False)
+        seen = window.in_cells(edges, tiles, power / np.diff(tiles))
+        return np.repeat(seen / true - 1, np.diff(starts, append=len(frequency)))
 
-    def _tiles(self, edges: Floats, fine: bool) -> tuple[Floats, Floats]:
-        """Limits that cut the spectrum into tiles, and the power in each.
+    def bias_by_length(self, frequency: Floats) -> Callable[[Floats, Any], Floats]:
+        """The same for a variable window, as a function of its lengths and of where it is asked."""
+        edges = cell_edges(frequency)
+        tiles, power, true = self._tiles(edges, fine=True)
+
+        def bias(lengths: Floats, some: Any) -> Floats:
+            # A window that resolves single tiles has no bias left that they could show.
+            window = Window("hann", np.minimum(lengths, 1 / np.diff(edges))[some])
+            seen = window.at_points(frequency[some], (tiles[1:] + tiles[:-1]) / 2, power)
+            return seen / true[some] - 1
+
+        return bias
+
+    def _tiles(self, edges: Floats, fine: bool) -> tuple[Floats, Floats, Floats]:
+        """Limits that cut the spectrum into tiles, the power in each, and each cell's density.
 
         Each cell is a tile, or two if `fine`. A narrow peak gets more, and a line a thin one.
         """
@@ -131,7 +137,12 @@ class Reference:
         power = self.random_part((tiles[1:] + tiles[:-1]) / 2) * np.diff(tiles)
         for at, in_line in lines:
             power[np.searchsorted(tiles, at) - 1] += in_line
-        return tiles, power
+        cell = np.searchsorted(edges, (tiles[1:] + tiles[:-1]) / 2)
+        return (
+            tiles,
+            power,
+            np.bincount(cell, power, len(edges) + 1)[1:-1] / np.diff(edges) + 1e-300,
+        )
 
 
 def genuine_outline(weighted: WeightedBursts) -> Outline:

@@ -23,7 +23,7 @@ from .._statistics.weights import WeightedBursts
 from .._support.checks import Floats
 from .._support.error_components import standard_error
 from .._support.settings import Settings
-from .biases import rounding_bias, unweighted_velocity_bias
+from .biases import rounding_bias, velocity_bias
 from .model.peaks import all_peaks, fitted_peaks
 from .resolution import Reference, Window, genuine_outline
 from .shares import variance_shares
@@ -120,9 +120,8 @@ def _relative_budget(
     assert random_part is not None
 
     biases = [in_bands(np.abs(bias)) for bias in budget.biases]
-    biases += [
-        bias(weighted, centre, bands[0]) for bias in (rounding_bias, unweighted_velocity_bias)
-    ]
+    biases.append(rounding_bias(weighted, centre, bands[0]))
+    biases.append(velocity_bias(weighted, centre, bands[0], of_pairs=budget.window is not None))
     parts += [bias / value for bias in biases]
 
     # A continuous record has one independent value of S in every 1 / duration of frequency.

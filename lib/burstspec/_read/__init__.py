@@ -7,17 +7,23 @@ channel's numbers into bursts. `source` leads a file through those steps, and `k
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from .._bursts import Bursts
 from .._channels import Channels, Position
-from .._support.checks import one_of, positive, whole
+from .._support.checks import Floats, one_of, positive, whole
 from .._support.columns import Columns
 from .._support.default_channel import DEFAULT_CHANNEL
 from .keep import Beside, Removal, apply_conditions, parse_conditions
 from .mse import check_name
+from .names import UNITS
+from .runs import Run
 from .source import SUFFIXES, Source, naming
 from .table import NotBurstData, ReadOptions
 
@@ -220,8 +226,21 @@ def load(
             name = f"{run.channel} ({number})" if run.channel in named else run.channel
             every = source.columns(number, run)
             further = Columns(run.beside, every.__getitem__, every.size, hidden=run.used)
+            if "residence" not in run.columns and wanted and len(wanted) < len(run.channels):
+                further = further.with_speed(partial(_speed, run, every))
             named[name], beside[name] = run.bursts(settings, further), Beside(run.beside, every)
     channels = Channels(named, position=run.table.position)
     channels, removed = apply_conditions(conditions, channels, beside, file.name)
     first = next(iter(beside.values()))
     return Measurement(channels, run.channels, run.table.format, first, removed)
+
+
+def _speed(run: Run, columns: Columns) -> Floats:
+    """From this channel, and from those of the file's others that are whole and on its clock."""
+    squares = run.columns["velocity"] ** 2
+    for name, column in run.beside.items():
+        if name in run.channels and name not in run.used and column.unit in UNITS["velocity"]:
+            with suppress(ValueError, OSError):
+                if np.isfinite(values := columns[name]).all():
+                    squares = squares + (values / UNITS["velocity"][column.unit]) ** 2
+    return np.sqrt(squares)

@@ -42,8 +42,7 @@ class Curve(Shown):
         peaks: Sequence[Peak] = (),
     ) -> None:
         self._frequency = frozen(frequency)
-        self._estimate = np.asarray(stack, dtype=float)
-        self._estimate.flags.writeable = False
+        self._estimate = frozen(stack)
         self._stderr = frozen(standard_error(self._estimate))
         self._peaks = tuple(peaks)
         self._trusted_from = float(trusted_from)

@@ -18,6 +18,9 @@ MANY_REPEATS = 0.005
 # Of the mean. Residence times longer than this belong to particles that stuck, not to slow flow.
 STUCK = 30.0
 
+# Intervals across which a clock must stay in step. A long dead time makes single intervals
+# regular too, but their errors add up.
+_IN_STEP = 8
 _SAMPLE = 100_000  # bursts, which give a 2 % quantile of the intervals to 2 %
 
 
@@ -82,8 +85,8 @@ class ArrivalFacts:
         return 1.01 * float(np.spacing(largest))
 
     @cached_property
-    def tick(self) -> float:
-        """The step of the clock that timed the bursts, in s; negligibly small for exact times.
+    def resolution(self) -> float:
+        """The step in which the arrival times are stated, in s; negligibly small for exact times.
 
         It is the least difference between two intervals. A file with a fixed number of digits has
         a coarser step later on, so this is the coarsest of several parts of the record.
@@ -98,10 +101,28 @@ class ArrivalFacts:
         return max(ticks)
 
     @cached_property
+    def tick(self) -> float:
+        """The step of the clock, in s. No frequency above half its inverse can be seen.
+
+        That is the `resolution`, unless a clock also took the samples. A logger's time stamps may
+        jitter about that clock, but lags between whole steps are then still never seen.
+        """
+        intervals = self._without_gaps(sample_of(self.bursts, _SAMPLE))
+        steps = np.rint(intervals / self.median_interval)
+        if len(intervals) < 4 * _IN_STEP or not steps.any():
+            return self.resolution
+        period = float(intervals.sum() / steps.sum())
+        elapsed = np.cumsum(intervals)
+        in_step = np.cos(2 * np.pi / period * (elapsed[_IN_STEP:] - elapsed[:-_IN_STEP])).mean()
+        # Half of the agreement is left by a jitter of 0.44 steps, which leaves few lags unseen.
+        keeps_time = in_step > 0.5 and period > 1.01 * self.resolution
+        return period if keeps_time else self.resolution
+
+    @cached_property
     def median_interval(self) -> float:
-        """In s, and no less than a tick."""
+        """In s, and no less than the `resolution`."""
         intervals = np.diff(sample_of(self.bursts, _SAMPLE).time)
-        return max(float(np.median(intervals)), self.tick)
+        return max(float(np.median(intervals)), self.resolution)
 
     @property
     def busy_rate(self) -> float:
@@ -123,21 +144,43 @@ class ArrivalFacts:
         intervals = self._without_gaps(sample_of(self.bursts, _SAMPLE))
         return float(intervals.std() / (intervals.mean() or 1.0))
 
-    @property
+    @cached_property
     def evenly_sampled(self) -> bool:
-        """Whether a clock took the samples, as of a hot wire. Particles never come so regularly."""
-        return self.clustering < 0.05
+        """Whether a clock took the samples, as of a hot wire. Some may be missing.
+
+        Particles never come so regularly. If a coarse clock times them, some share a step.
+        """
+        shortest = np.diff(sample_of(self.bursts, _SAMPLE).time).min()
+        one_a_step = shortest > self.tick / 2 and self.median_interval < 1.5 * self.tick
+        return bool(one_a_step or self.clustering < 0.05)
+
+    @cached_property
+    def rate_variance(self) -> float:
+        """The most that the relative variance of the data rate can be, within one standard error.
+
+        Close pairs come as the rate squared. So a rate that varies gives more of them than a steady
+        one does, by the factor 1 + that variance.
+        """
+        if self.evenly_sampled:
+            return 0.0
+        intervals = self._without_gaps(sample_of(self.bursts, _SAMPLE))
+        time, rate = np.cumsum(intervals), 1 / (intervals.mean() or self.tick)
+        # Lags just past the dead time. Their limits lie between the steps of a coarse clock.
+        first = self.tick * (np.ceil(1.5 * self.dead_time.mean / self.tick) + 0.5)
+        width = self.tick * np.ceil(0.5 / rate / self.tick)
+        pairs = np.sum(np.diff(np.searchsorted(time, [time + first, time + first + width]), axis=0))
+        return max(float(pairs + np.sqrt(pairs)) / (len(time) * rate * width) - 1, 0.0)
 
     @cached_property
     def dead_time(self) -> DeadTime:
         sample = sample_of(self.bursts, _SAMPLE)
-        mean = _missing_intervals(self._without_gaps(sample), self.bursts.rate, self.tick)
+        mean = _missing_intervals(self._without_gaps(sample), self.bursts.rate, self.resolution)
         if sample.residence_time is None:
             return DeadTime(mean, None)
         # A low quantile and not the least, so that a few repeats do not decide.
         waits = np.diff(sample.time) - sample.residence_time[:-1]
         recovery = float(np.quantile(waits, 0.002))
-        overlapping = recovery < -self.tick - 0.5 * np.median(sample.residence_time)
+        overlapping = recovery < -self.resolution - 0.5 * np.median(sample.residence_time)
         return DeadTime(mean, None if overlapping else max(recovery, 0.0))
 
     @cached_property
@@ -184,13 +227,15 @@ class ArrivalFacts:
     @cached_property
     def repeats(self) -> Repeats:
         """Bursts that overlap the one before or, if more, those that follow it improbably soon."""
+        if self.evenly_sampled:  # there are no particles to count
+            return Repeats(0, np.empty(0, np.int64))
         bursts, sample = self.bursts, sample_of(self.bursts, 5 * _SAMPLE)
         intervals, residence = np.diff(sample.time), sample.residence_time
-        if residence is not None and self.tick < residence.mean():
-            overlapping = intervals < residence[:-1] - self.tick
+        if residence is not None and self.resolution < residence.mean():
+            overlapping = intervals < residence[:-1] - self.resolution
         else:  # a coarse clock gives equal times to different particles too
             overlapping = (intervals == 0) & (np.diff(sample.velocity) == 0)
-        share, within = _surplus_of_short_intervals(sample, self.busy_rate, self.tick)
+        share, within = _surplus_of_short_intervals(sample, self.busy_rate, self.resolution)
         suspects = np.empty(0, np.int64)
         if share > MANY_REPEATS:
             suspects = 1 + np.flatnonzero(np.diff(bursts.time) < within)

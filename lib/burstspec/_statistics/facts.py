@@ -16,11 +16,12 @@ from .arrivals import ArrivalFacts
 from .cycles.cycle import Cycle
 from .cycles.tracking import find_cycle
 from .sample import runs, sample_of
-from .smooth_weights import slow_variance
+from .smooth_weights import SmoothlyWeighted, slow_variance
 from .spikes.verdict import Outliers, find_outliers
 from .time_scale import TIME_SCALE_SAMPLE, Uncertain, measure_time_scale
 from .weights import LEAST_BURSTS, WeightedBursts
 
+_UNMEASURED = 1.5  # the most variance that another component has, over that of a measured one
 _MOST_CYCLES = 4  # whose frequencies have nothing in common, as from several machines
 
 
@@ -64,6 +65,23 @@ class RecordFacts(ArrivalFacts):
         if sample.residence_time is not None:
             speed_variance = slow_variance(sample, sample.residence_time)
         return float(np.sqrt(1 + 2 * speed_variance))
+
+    @cached_property
+    def speed_variance(self) -> float:
+        """The relative variance of the speed, as far as the data rate follows it.
+
+        Part of it shows as intervals that shorten when the measured velocity is high. Components
+        that were not measured add the rest, and show only in a data rate that varies. Uneven
+        seeding varies that too, so it counts only as far as components like the measured ones
+        could be its cause.
+        """
+        sample = self.genuine("interarrival").sample(100_000)
+        bursts, weight = sample.bursts, sample.whole().weight
+        speed = bursts.columns.speed() if bursts.columns.speed else np.abs(bursts.velocity)
+        mean = np.average(speed, weights=weight) or 1.0
+        measured = max(sample.variance, np.average((speed - mean) ** 2, weights=weight))
+        plausible = _UNMEASURED * measured / mean**2
+        return max(SmoothlyWeighted(sample).variance_undone(), min(self.rate_variance, plausible))
 
     @property
     def cycles(self) -> list[Cycle]:

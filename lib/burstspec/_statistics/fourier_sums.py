@@ -12,6 +12,16 @@ from .._support.memory import fits_in_memory
 from .._support.threads import kernel, thread_count
 
 _EPSILON = 1e-9
+_PLANNING = threading.Lock()
+
+
+def plan(kind: int, size: int, rows: int, tolerance: float, sign: int, **options: Any) -> Any:
+    """finufft's plan, on one thread. `kind` 1 goes from uneven points to `size` modes, and 2 back.
+
+    finufft changes the process's filters of warnings while it plans, so threads must take turns.
+    """
+    with _PLANNING:
+        return finufft.Plan(kind, (size,), rows, tolerance, sign, nthreads=1, **options)
 
 
 class PowerTransform:
@@ -35,10 +45,10 @@ class PowerTransform:
 
     def add(self, time: Floats, strengths: Floats, power: Floats) -> None:
         """Add the power of each row of `strengths`, less its self-products, to that of `power`."""
-        plan, modes = self._plan(len(strengths))
+        planned, modes = self._plan(len(strengths))
         angle, shifted = _shift(time, strengths, self.period, (self.count + 1) // 2)
-        plan.setpts(angle)
-        plan.execute(shifted, out=modes)
+        planned.setpts(angle)
+        planned.execute(shifted, out=modes)
         _add_cross_power(modes, strengths, power)
 
     def _plan(self, rows: int) -> tuple[Any, Any]:
@@ -46,10 +56,8 @@ class PowerTransform:
             size = self.count + 1
             # finufft refuses a tolerance that rounding in the phases would not let it meet.
             eps = max(_EPSILON, 1e-15 * size)
-            plan = finufft.Plan(
-                1, (size,), rows, eps, -1, nthreads=1, upsampfac=1.25, spread_sort=0
-            )
-            self._local.plan = plan, np.empty((rows, size), complex)
+            planned = plan(1, size, rows, eps, -1, upsampfac=1.25, spread_sort=0)
+            self._local.plan = planned, np.empty((rows, size), complex)
         return self._local.plan
 
 

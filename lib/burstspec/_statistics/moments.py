@@ -1,6 +1,7 @@
 """Weighted moments of the velocity, and its integral time scale."""
 
 import math
+import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +11,7 @@ from .._support.checks import Floats
 from .._support.choices import Weights
 from .._support.error_components import standard_error
 from .._support.table import Measured, Shown, Table
+from .._support.warning_classes import SpikeWarning
 from .facts import RecordFacts
 from .jackknife import jackknife, power_sums, segment_count, segment_edges
 from .time_scale import Uncertain, measure_time_scale
@@ -134,7 +136,8 @@ def integral_time_scale(
 
     It is the autocorrelation, integrated up to its first zero. A zero counts only where the
     correlation is known well enough to tell it from scatter. White noise counts as variance, and so
-    shortens the result. A cycle is subtracted first, since it never loses its correlation.
+    shortens the result. A cycle is subtracted first, since it never loses its correlation, and
+    false bursts are left out.
 
     Parameters
     ----------
@@ -156,6 +159,11 @@ def integral_time_scale(
     ValueError
         If there are too few bursts, or an option is out of range or needs too much memory.
 
+    Warns
+    -----
+    SpikeWarning
+        If false bursts were left out, or outliers were kept that may be false.
+
     References
     ----------
     Buchhave and Velte (2019a), below Eq. 44. Where the correlation stays positive, the result is
@@ -168,4 +176,12 @@ def integral_time_scale(
     0.003
     """
     WeightedBursts(bursts, weights, least=LEAST_BURSTS)  # checks the arguments
-    return measure_time_scale(WeightedBursts(RecordFacts(bursts).turbulence, weights), workers)
+    facts = RecordFacts(bursts)
+    facts.outliers.warn_of_doubt()
+    if (false := facts.outliers.false).size:
+        cause = (
+            f"The integral time scale leaves out {false.size} of {len(bursts)} bursts as spikes, "
+            "since their variance would shorten it."
+        )
+        warnings.warn(SpikeWarning(cause), stacklevel=2)
+    return measure_time_scale(WeightedBursts(facts.turbulence, weights).without(false), workers)

@@ -53,7 +53,8 @@ def one_particle(a: WeightedBursts, b: WeightedBursts) -> float:
     Such a pair is biased by the speed once and not twice, and its noise may be correlated.
     """
     known = [x.sample(100_000).residence for x in (a, b) if x.bursts.residence_time is not None]
-    return max([1.5 * a.tick, 1.5 * b.tick, *(float(np.quantile(w, 0.9)) for w in known)])
+    step = max(a.resolution, b.resolution)
+    return max([1.5 * step, *(float(np.quantile(w, 0.9)) for w in known)])
 
 
 class Paired:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from .._bursts import Bursts
-from .._support.checks import Floats
+from .._support.checks import Floats, Integers
 from .weights import WeightedBursts
 
 _SAMPLE = 400_000  # bursts
@@ -28,12 +28,13 @@ class SmoothlyWeighted(WeightedBursts):
     That is enough where the measured component carries the speed. Where other components vary it
     too, each burst keeps the share `own` of its own residence time, which knows of them.
 
+    Without residence times, the other components stand in: the weights then go by the speed.
     With a `part` of the velocities, such as what a cycle leaves, that part gets these weights.
     """
 
     def __init__(self, raw: WeightedBursts, part: Bursts | None = None) -> None:
         super().__init__(part or raw.bursts, raw.weights)
-        self._whole_velocity = raw.bursts.velocity
+        self._whole_velocity = _classed_by(raw)
         self.excluded = raw.excluded
         self._table, self._unit, self.own = raw.once("smooth weights", lambda: _fit(raw))
 
@@ -44,15 +45,34 @@ class SmoothlyWeighted(WeightedBursts):
             weight += self.own * (np.minimum(self.residence[some], _LONGEST * weight) - weight)
         return weight / self._unit
 
+    def variance_undone(self) -> float:
+        """The relative variance of the speed that these weights make up for."""
+        return float(self.of(slice(None, None, self.size // _SAMPLE + 1)).var())
+
+    def _picked(self, indices: Integers) -> "SmoothlyWeighted":
+        """They keep the weights that they have in the whole record."""
+        picked = SmoothlyWeighted.__new__(SmoothlyWeighted)
+        vars(picked).update(vars(super()._picked(indices)))
+        picked._whole_velocity = self._whole_velocity[indices]
+        picked._table, picked._unit, picked.own = self._table, self._unit, self.own
+        return picked
+
     def _raw_weights(self, start: int, stop: int) -> tuple[Floats, Floats]:
         weight = self.of(slice(start, stop))
         return weight, weight
 
 
+def _classed_by(weighted: WeightedBursts) -> Floats:
+    """The speed, where no residence times show it and other channels do; or else the velocity."""
+    bursts = weighted.bursts
+    speed = bursts.columns.speed if weighted.weights == "interarrival" else None
+    return speed() if speed else bursts.velocity
+
+
 def _fit(raw: WeightedBursts) -> _Fit:
     """The table of weights by velocity, their mean, and the share of each burst's own weight."""
     table, own = mean_weight_by_velocity(raw), 0.0
-    unit = float(np.interp(raw.bursts.velocity[:: raw.size // 10_000 + 1], *table).mean())
+    unit = float(np.interp(_classed_by(raw)[:: raw.size // 10_000 + 1], *table).mean())
     if raw.weights == "residence":
         sample = raw.sample(_SAMPLE)
         usual = np.interp(sample.bursts.velocity, *table)
@@ -68,7 +88,7 @@ def mean_weight_by_velocity(weighted: WeightedBursts) -> tuple[Floats, Floats]:
         return np.zeros(1), np.ones(1)
     index = np.arange(1, weighted.size - 1, weighted.size // _SAMPLE + 1)
     index = index[~np.isin(index, weighted.excluded)]
-    index = index[np.argsort(bursts.velocity[index], kind="stable")]
+    index = index[np.argsort(_classed_by(weighted)[index], kind="stable")]
     if weighted.weights == "residence":
         values = weighted.residence[index]
     else:
@@ -80,7 +100,7 @@ def mean_weight_by_velocity(weighted: WeightedBursts) -> tuple[Floats, Floats]:
     for edge in (size * special.ndtr(np.linspace(outermost, -outermost, count))).round():
         if edges[-1] + _LEAST_IN_CLASS <= edge <= size - _LEAST_IN_CLASS:
             edges.append(int(edge))
-    velocity = np.array([u.mean() for u in np.split(bursts.velocity[index], edges[1:])])
+    velocity = np.array([u.mean() for u in np.split(_classed_by(weighted)[index], edges[1:])])
     classes = np.split(values, edges[1:])
     mean = np.array([np.minimum(w, _LONGEST * np.median(w) or np.inf).mean() for w in classes])
     # Coarse steps can put one velocity in several classes.

@@ -85,6 +85,10 @@ class WeightedBursts:
         return ArrivalFacts(self.bursts).tick
 
     @property
+    def resolution(self) -> float:
+        return ArrivalFacts(self.bursts).resolution
+
+    @property
     def mean(self) -> float:
         return self._mean_and_variance[0]
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ class Columns(Mapping[str, Floats]):
     """Read-only arrays of one `size`. `fetch` gives the one of a name, when it is first used.
 
     Making one costs nothing, however many `names` there are. Those that are `hidden` do not count.
+    `speed` gives the size in m/s of the whole velocity, if other components were measured too.
     """
 
     def __init__(
@@ -26,14 +28,19 @@ class Columns(Mapping[str, Floats]):
         fetch: Callable[[str], Floats],
         size: int,
         hidden: Collection[str] = (),
+        speed: Callable[[], Floats] | None = None,
     ) -> None:
         self._names, self._fetch, self.size, self._hidden = names, fetch, size, hidden
         self._fetched: dict[str, Floats] = {}
+        self.speed = speed and cache(speed)
 
     @classmethod
     def of(cls, arrays: Mapping[str, Floats], size: int) -> "Columns":
         copies = {name: frozen(array) for name, array in arrays.items()}
         return cls(copies, copies.__getitem__, size)
+
+    def with_speed(self, speed: Callable[[], Floats]) -> "Columns":
+        return Columns(self._names, self.__getitem__, self.size, self._hidden, speed)
 
     def __getitem__(self, name: str) -> Floats:
         if name not in self:
@@ -57,11 +64,12 @@ class Columns(Mapping[str, Floats]):
 
     def rows(self, index: Any, size: int) -> "Columns":
         """The `size` rows that a slice, a mask or indices pick."""
-        if not self:
+        if not self and not self.speed:
             return Columns.of({}, size)
         if not isinstance(index, slice):
             index = np.array(index)  # the caller may change theirs before it is used
-        return Columns(self._names, lambda name: self[name][index], size, self._hidden)
+        picked = Columns(self._names, lambda name: self[name][index], size, self._hidden)
+        return picked.with_speed(lambda: speed()[index]) if (speed := self.speed) else picked
 
     def fetched(self) -> dict[str, Floats]:
         """All of them, for a copy that must outlive the file. One that cannot be had is named."""

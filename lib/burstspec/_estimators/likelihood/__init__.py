@@ -120,10 +120,36 @@ def likelihood_spectrum(
     """
     one_of("spikes", spikes, Spikes)
     max_iterations = whole("max_iterations", max_iterations)
+    spectrum = fitted(bursts, f_min, f_max, spikes, max_iterations, progress, weights, workers)
+    found = spectrum.settings
+    if spikes == "exclude":
+        RecordFacts(bursts).outliers.warn_of_doubt()
+    if count := found["spikes_excluded"]:
+        warning = SpikeWarning(
+            f"The likelihood left out {count} of {len(bursts)} bursts as spikes. The rest have a "
+            f"mean of {found['mean_without_spikes']:.5g} m/s and an rms of "
+            f"{found['rms_without_spikes']:.5g} m/s.",
+            "To use them all, give spikes='keep' or --spikes keep.",
+        )
+        warnings.warn(warning, stacklevel=2)
+    warn_of_the_fit(spectrum, max_iterations)
+    return spectrum
+
+
+def fitted(
+    bursts: Bursts,
+    f_min: float | None,
+    f_max: float | None,
+    spikes: Spikes,
+    max_iterations: int,
+    progress: bool | None,
+    weights: Weights | None,
+    workers: int | None,
+) -> Spectrum:
+    """The spectrum, whose `settings` say what the caller should warn of."""
     weighted = WeightedBursts(bursts, weights, least=LEAST_FOR_A_FIT)
     facts = RecordFacts(bursts)
     if spikes == "exclude":
-        facts.outliers.warn_of_doubt()
         weighted = weighted.without(facts.outliers.false)
     count = len(weighted.excluded)
     # Both counts of a burst that was counted twice have the same noise, which the model has not.
@@ -143,29 +169,23 @@ def likelihood_spectrum(
             # The whole record is fitted, so its own length sets the lowest frequency.
             lowest=min(defaults.band[0], 30 / weighted.duration),
         )
-    spectrum = annotated(spectrum, spikes_excluded=count, repeats_excluded=len(repeated))
+    return annotated(spectrum, spikes_excluded=count, repeats_excluded=len(repeated))
+
+
+def warn_of_the_fit(spectrum: Spectrum, max_iterations: int) -> None:
     found = spectrum.settings
     warning: BurstspecWarning
-    if count:
-        warning = SpikeWarning(
-            f"The likelihood left out {count} of {weighted.size} bursts as spikes. The rest have a "
-            f"mean of {found['mean_without_spikes']:.5g} m/s and an rms of "
-            f"{found['rms_without_spikes']:.5g} m/s.",
-            "To use them all, give spikes='keep' or --spikes keep.",
-        )
-        warnings.warn(warning, stacklevel=2)
-    if repeated.size:
+    if found["repeats_excluded"]:
         warning = RepeatWarning(
             "Some bursts seem to be counted twice, so the likelihood left out the "
-            f"{len(repeated)} that come soonest after another.",
+            f"{found['repeats_excluded']} that come soonest after another.",
             "Check the burst detector.",
         )
-        warnings.warn(warning, stacklevel=2)
+        warnings.warn(warning, stacklevel=3)
     if not found["converged"]:
         warning = ConvergenceWarning(
             f"The likelihood fit did not converge in {max_iterations} steps, so none of it is "
             "trusted.",
             "Raise max_iterations, or use increment_spectrum.",
         )
-        warnings.warn(warning, stacklevel=2)
-    return spectrum
+        warnings.warn(warning, stacklevel=3)

@@ -39,7 +39,7 @@ def fit_spectrum(
 ) -> Spectrum:
     turbulence = turbulence_of(weighted)
     # The model covers more than the default band: power left out of it would bias the rest.
-    f_max = min(2 * max(band[1], defaults.band[1]), 0.5 / weighted.tick)
+    f_max = min(2 * max(band[1], defaults.band[1]), max(band[1], 0.5 / weighted.tick))
     low = min(max(30 / weighted.duration, weighted.rate / 100), f_max / 20)
     if turbulence.variance == 0:
         return constant_result(weighted, band)

@@ -7,9 +7,9 @@ one by S.
 import math
 from typing import Any
 
-import finufft
 import numpy as np
 
+from ..._statistics.fourier_sums import plan
 from ..._statistics.weights import WeightedBursts
 from ..._support.checks import Floats
 from ..._support.threads import thread_map
@@ -36,13 +36,12 @@ class LagGrid:
     ) -> None:
         """Cover `block` mean intervals, in steps well under one interval and 1 / `f_max`."""
         step = round_down(np.clip(0.1 / f_max, 0.002 / weighted.rate, 0.01 / weighted.rate))
-        if weighted.tick > step / 20:
-            step = weighted.tick * max(round(step / weighted.tick), 1)
+        if weighted.resolution > step / 20:
+            step = weighted.resolution * max(round(step / weighted.resolution), 1)
         self.step = step
         self.size = 2 ** math.ceil(math.log2(max(1.7 * block / weighted.rate / step, 4)))
         # finufft refuses a tolerance that rounding in the phases would not let it meet.
-        eps = max(3e-16 * self.size, 1e-12)
-        self._options: Any = {"eps": eps, "isign": 1, "nthreads": 1, "upsampfac": 2.0}
+        self._tolerance = max(3e-16 * self.size, 1e-12)
         f_max = min(f_max, 0.5 / step)
         # Log-spaced cells, until they grow wide enough to alias the longest lags.
         widest = 1 / (2 * self.size * step)
@@ -71,9 +70,7 @@ class LagGrid:
             real, imaginary = slice(start, start + _ROWS, 2), slice(start + 1, start + _ROWS, 2)
             pairs, second = psd[real].astype(complex), len(psd[imaginary])
             pairs.imag[:second] = psd[imaginary]
-            modes = finufft.nufft1d1(
-                angle, np.ascontiguousarray(np.tile(pairs, 2) * factor), self.size, **self._options
-            )
+            modes = self._transform(1, angle, np.ascontiguousarray(np.tile(pairs, 2) * factor))
             tables[real, :-2], tables[imaginary, :-2] = modes.real, modes.imag[:second]
 
         if len(psd) == 1:
@@ -87,5 +84,10 @@ class LagGrid:
         """Rows of derivatives by table entry, turned into those by `psd` and by the noise."""
         by_lag = by_entry[:, :-2].astype(complex)
         by_lag[:, 0] += by_entry[:, -1]
-        by_psd = finufft.nufft1d2(self._angle, by_lag, **self._options) * self._factor
+        by_psd = self._transform(2, self._angle, by_lag) * self._factor
         return by_psd.real, by_entry[:, -1]
+
+    def _transform(self, kind: int, angle: Floats, rows: Any) -> Any:
+        planned = plan(kind, self.size, len(rows), self._tolerance, 1, upsampfac=2.0)
+        planned.setpts(angle)
+        return planned.execute(rows).reshape(len(rows), -1)

@@ -24,6 +24,7 @@ _PER_DECADE = 1024  # cells, so that a peak with a quality factor of 100 spans f
 _POINTS = 1 << 19  # of the grid. A longer record gets a coarser grid, and a second one on a sample.
 _SHORTEST = 200  # bursts in a part; the window of a shorter one would hide everything
 _PIECE = 1 << 16
+_ALIASED = 0.01  # the share of a frequency's power from which its alias matters
 # Each end of the record is faded over this share, or a strong peak would leak over its own flanks.
 _TAPER = 0.1
 _TAPER_COST = 1.09  # the factor by which that raises the variance: mean⁴ over (mean²)²
@@ -70,6 +71,8 @@ def whole_periodogram(weighted: WeightedBursts, facts: RecordFacts) -> Periodogr
 
     fine = span / (_OVERSAMPLING * _TOP * size)
     coarse = max(fine, span / np.clip(size / 4, _POINTS, 8 * _POINTS))
+    if facts.tick > fine / 20:  # the grids must then be in step with the clock
+        fine, coarse = weighted.whole_ticks(fine), weighted.whole_ticks(coarse)
     tiers = [_cells(weighted, parts, coarse, groups, 0.0)]
     if coarse > 1.5 * fine:
         some = [
@@ -99,11 +102,10 @@ def _cells(
     """The rows of a `Periodogram` from those parts, `above` a frequency; and the offset."""
     time = weighted.bursts.time
     spans = np.array([time[part.stop - 1] - time[part.start] for part in parts])
-    if weighted.tick > step / 20:  # the grid must then be in step with the clock
-        step = weighted.whole_ticks(step)
     size = 2 * scipy.fft.next_fast_len(math.ceil(spans.max() / step / 2) + 1, real=True)
     sums = np.zeros((2, size // 2 + 1), np.float32)  # of the signal, and of the sampling function
     own, squares, segments = np.zeros((2, 2)), 0.0, []
+    bursts = sum(part.stop - part.start for part in parts)
     length = max(int(spans.sum() / step / max(groups, len(parts))), 8)
     for part, span in zip(parts, spans, strict=True):
         series, self_products, square = _series(weighted, part, step, size)
@@ -129,9 +131,10 @@ def _cells(
 
     resolution = 1 / (size * step)
     last = size // 2 - 1 if step < 1.5 * weighted.tick else size // _OVERSAMPLING
+    last = min(last, _below_aliases(sums[1], weighted.rate / resolution, bursts))
     first = max(2, int(above / resolution * 10 ** (1 / _PER_DECADE)) + 1)
     count = int(_PER_DECADE * np.log10(max(last / first, 1.01))) + 2
-    edges = np.unique(np.rint(np.geomspace(first, max(last, first + 1), count)).astype(int))
+    edges = np.unique(np.rint(np.geomspace(first, max(last, first), count)).astype(int))
     bins, frequency = np.diff(edges), (edges[1:] + edges[:-1] - 1) / 2 * resolution
     gain = (np.sinc(frequency * step) / np.sinc(frequency * weighted.tick)) ** 4  # of the grid
     psd = np.add.reduceat(power[: edges[-1]].astype(float), edges[:-1]) / bins / gain
@@ -141,19 +144,33 @@ def _cells(
     return np.vstack([frequency, psd, independent, blur, scatter]), norm * squares
 
 
+def _below_aliases(sampling: Floats, rate: float, bursts: int) -> int:
+    """The index of half the frequency of a clock that the bursts keep to, however loosely.
+
+    Such a clock makes a line in the `sampling` function's power, at about the index `rate` or
+    above. Beside that line, the noise of each strong low frequency would pass for a peak.
+    """
+    start = int(0.9 * rate)
+    # Chance gives a power of 1 / bursts of that at zero, and 30 times as much once in 1e13.
+    lines = sampling[start:] > max(_ALIASED, 30 / bursts) * sampling[0]
+    return (start + int(np.argmax(lines))) // 2 if lines.any() else len(sampling)
+
+
 def _series(
     weighted: WeightedBursts, part: slice, step: float, size: int
 ) -> tuple[Floats, Floats, float]:
     """Tapered w·u' and w on the grid, their self-products at the lags 0 and 1, and Σ(w·u')²."""
     series, own, squares = np.zeros((2, size), np.float32), np.zeros((2, 2)), 0.0
     start, stop = weighted.bursts.time[[part.start, part.stop - 1]] - weighted.bursts.time[0]
+    tick = weighted.tick
     for first in range(part.start, part.stop, _PIECE):
         checkpoint()
         time, u, weight, _ = weighted.piece(first, min(first + _PIECE, part.stop))
         weight = weight * _taper((time - start) / (stop - start))
         strength = weight * u / weighted.rms
+        position = np.rint((time - start) / tick) * (tick / step)  # without the clock's jitter
         for row, values in enumerate((strength, weight)):
-            own[row] += add_to_grid((time - start) / step, values, series[row])
+            own[row] += add_to_grid(position, values, series[row])
         squares += float(np.einsum("i,i", strength, strength))
     return series, own, squares
 

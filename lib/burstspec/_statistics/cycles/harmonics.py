@@ -52,6 +52,11 @@ def fit(time: Floats, turns: Floats, u: Floats, weight: Floats) -> tuple[Amplitu
 
     That is the sum of its harmonics' powers, each over that of its error, less what each costs.
     """
+    if not np.diff(time).all():
+        # The last burst in one step of a coarse clock and the first in the next are closer than
+        # their times say. Comparing those would make the cycle too weak, so ties are shuffled.
+        order = np.lexsort((np.random.default_rng(0).random(len(time)), time))
+        turns, u, weight = turns[order], u[order], weight[order]
     most = int(np.clip(np.count_nonzero(weight) // 40, 1, MOST_HARMONICS))
     count = min(16, most)
     while True:

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import finufft
 import numpy as np
 import scipy.fft
 from scipy import ndimage
 
 from ..._support.checks import Floats
 from ..binning import on_grid
+from ..fourier_sums import plan
 from ..weights import Piece, WeightedBursts
 
 LEAST_CYCLES = 10  # fewer leave too few frequencies below the line to show its background
@@ -157,10 +157,9 @@ def _modes(time: Floats, strength: Floats, centre: float, period: float, reach: 
         turns = centre * time
         phase = (2 * np.pi * (np.rint(turns) - turns)).astype(np.float32)
         shifted.real, shifted.imag = strength * np.cos(phase), strength * np.sin(phase)
-    angle = 2 * np.pi / period * time
-    return finufft.nufft1d1(
-        angle, shifted, 2 * reach + 1, eps=1e-5, isign=-1, nthreads=1, upsampfac=2.0, spread_sort=0
-    )
+    planned = plan(1, 2 * reach + 1, 1, 1e-5, -1, upsampfac=2.0, spread_sort=0)
+    planned.setpts(2 * np.pi / period * time)
+    return planned.execute(shifted)
 
 
 def _stands_alone(modes: Any, sampling: Any, cycles: float) -> bool:
