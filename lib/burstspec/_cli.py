@@ -127,7 +127,7 @@ def _process(files: tuple[str, ...], out: Path, **options: Any) -> None:
         files, out, **{k: v for k, v in options.items() if v not in (None, ())}
     )
     statuses = [outcome.status for outcome in outcomes]
-    if "failed" in statuses or "done" not in statuses:
+    if "failed" in statuses or "done" not in statuses or any(o.missing for o in outcomes):
         raise click.ClickException(tally(outcomes))
     click.echo(tally(outcomes))
 

@@ -146,7 +146,9 @@ def test_reading_options_and_despike_reach_the_library(tmp_path):
     assert f"removed 1 of {len(b)}" in quick(*common, "--despike").stdout
     rms = np.delete(b.velocity, 500).std()
     assert f"rms {rms:.5f} m/s\n" in cli("spectrum", *common).stdout.split("without them")[1]
-    assert "without them" not in cli("spectrum", *common, "--spikes", "keep").stdout
+    kept = cli("spectrum", *common, "--spikes", "keep").stdout
+    assert f"{len(b)} bursts, mean" in kept
+    assert "without them" not in kept
     assert "Give only one" in quick(*common, "--despike", "--spikes", "keep").stderr
 
 
@@ -171,6 +173,7 @@ def campaign(tmp_path_factory):
         lines = TRAVERSE[k % 3].read_text().splitlines(keepends=True)
         (folder / f"run{k:02}.txt").write_text("".join(lines[: 3500 - 100 * k]))
     bs.process_files(folder, out, method="increment", workers=1, progress=False)
+    assert len(contents(out)) == 12 * 2 + 2
     return folder, contents(out)
 
 
@@ -347,7 +350,8 @@ def test_awkward_names_and_the_home_folder(tmp_path, monkeypatch):
         shutil.copy(TRAVERSE[0], tmp_path / "in" / name)
     outcomes = bs.process_files(["~/i[n]", "x" * 300], "~/out", method="increment")
     assert [o.status for o in outcomes] == ["done", "done", "failed"]
-    assert all((tmp_path / "out" / r["results"]).is_file() for r in summary(tmp_path / "out")[:2])
+    named = [tmp_path / "out" / row["results"] for row in summary(tmp_path / "out")]
+    assert [path.is_file() for path in named] == [True, True, False]
 
 
 def test_click_leaves_wildcards_alone_on_windows(monkeypatch):
@@ -419,7 +423,7 @@ def test_a_terminal_that_cannot_print_a_name(tmp_path, export, monkeypatch):
     terminal = io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True)
     monkeypatch.setattr(sys, "stdout", terminal)
     bs.process_files(export(tmp_path / "测.txt"), tmp_path / "µ", method="direct", channel="all")
-    assert rb"\u6d4b.txt" in terminal.buffer.getvalue()
+    assert rb"\u6d4b.txt: U, " in terminal.buffer.getvalue()
 
 
 def test_an_evenly_sampled_record_goes_through_the_same_analysis(tmp_path):

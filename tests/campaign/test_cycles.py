@@ -10,17 +10,21 @@ from burstspec._campaign.words import describe
 from burstspec._cli import main
 
 
-@pytest.fixture(scope="module")
-def engine(tmp_path_factory):
-    """A folder with a measurement that has a column of angles, and with its triggers in ms."""
+def write_engine(folder, wander):
+    """A measurement that has a column of angles, and its triggers in ms."""
     flow = bs.simulate(
-        duration=4, rate=1500, rms=0.3, bandwidth=3e3, frequency=25.0, wander=0.003,
+        duration=4, rate=1500, rms=0.3, bandwidth=3e3, frequency=25.0, wander=wander,
         cycle=lambda phase: 2 * np.sin(2 * np.pi * phase) + np.sin(4 * np.pi * phase),
     )  # fmt: skip
-    b, folder = flow.bursts, tmp_path_factory.mktemp("engine")
+    b = flow.bursts
     table = np.column_stack([b.time, b.residence_time, b.velocity, 720 * flow.true_phase(b.time)])
     np.savetxt(folder / "run.csv", table, delimiter=",", header="t [s],TT [s],U [m/s],Crank [deg]")
     np.savetxt(folder / "tdc.txt", 1e3 * flow.triggers, header="t [ms]")
+
+
+@pytest.fixture(scope="module")
+def engine(tmp_path_factory):
+    write_engine(folder := tmp_path_factory.mktemp("engine"), wander=0.003)
     return folder
 
 
@@ -28,7 +32,6 @@ def engine(tmp_path_factory):
     ("flags", "origin"),
     [
         ([], "the bursts"),
-        (["--frequency", "25"], "the frequency"),
         (["--triggers", "tdc.txt"], "the triggers"),
         (["--angle", "crank", "--despike"], "720°"),
         (["--angle", "4"], "720°"),
@@ -42,8 +45,24 @@ def test_each_source_of_the_phase(engine, tmp_path, monkeypatch, flags, origin):
     assert (result.exit_code, "cycle: 2" in result.stdout) == (0, True), result.output
     average = bs.PhaseAverage.load(tmp_path / "run_increment_phase.csv")
     assert origin in average.settings["phase_from"]
-    if origin != "the frequency":
-        assert [average.periodic_rms, average.turbulent_rms] == pytest.approx([1.58, 0.3], rel=0.08)
+    assert [average.periodic_rms, average.turbulent_rms] == pytest.approx([1.58, 0.3], rel=0.08)
+
+
+def test_a_frequency_serves_a_steady_cycle(tmp_path):
+    write_engine(tmp_path, wander=0.0)
+    command = ["spectrum", f"{tmp_path}/run.csv", "--method", "increment", "--frequency", "25"]
+    assert CliRunner().invoke(main, [*command, "--out", str(tmp_path)]).exit_code == 0
+    average = bs.PhaseAverage.load(tmp_path / "run_increment_phase.csv")
+    assert "the frequency" in average.settings["phase_from"]
+    assert [average.periodic_rms, average.turbulent_rms] == pytest.approx([1.58, 0.3], rel=0.08)
+
+
+def test_a_frequency_smears_a_wandering_cycle_and_the_verdict_says_so(engine, tmp_path):
+    options = {"method": "increment", "frequency": 25, "progress": False}
+    (outcome,) = bs.process_files(engine / "run.csv", tmp_path, **options)
+    print(outcome)
+    assert outcome.summary["turbulent_rms_m_s"] > 1.08 * 0.3
+    assert "phase average" in outcome.summary["doubts"]
 
 
 def test_other_triggers_redo_the_file_and_bad_ones_are_named(engine, tmp_path):

@@ -62,5 +62,5 @@ def test_profiles_name_their_channel_and_have_error_bars(at):
 @pytest.mark.slow
 def test_500_files_get_a_few_figures_and_a_link_each(at):
     outcomes = [at(f"{x}-{z}.txt", x, 0, z) for x in range(20) for z in range(25)]
-    page = index.files(outcomes)[".html"].decode()
+    page = index.files(outcomes, [])[".html"].decode()
     assert (page.count("<img"), page.count('href="./'), page.count(">Traverse ")) == (3, 500, 20)

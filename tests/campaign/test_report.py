@@ -12,7 +12,6 @@ import pytest
 
 import burstspec as bs
 from burstspec import workbook
-from burstspec._campaign.words import plain
 from burstspec._support.style import literal
 from burstspec._support.table import rounded
 
@@ -56,7 +55,8 @@ def test_report_is_whole_offline_and_escaped(outcomes):
         assert part in methods
     nbformat.validate(json.loads(notebook))
     cells = nbformat.reads(notebook, 4).cells
-    assert all(cell.execution_count for cell in cells if cell.cell_type == "code")
+    counts = [cell.execution_count for cell in cells if cell.cell_type == "code"]
+    assert counts == list(range(1, 8))
     assert outcomes[NASTY].summary["y_m"] == 0.01
 
 
@@ -87,18 +87,23 @@ def test_file_chooser_browses_and_reports(capsys, tmp_path):
     assert "<b>" not in chooser.status.value
 
 
-@pytest.mark.parametrize(
-    "message, expected",
-    [
-        ("Some. Give spikes='keep' or --spikes keep.", "Some. Give --spikes keep."),
-        ("None. Use weights='interarrival' or 'none'.", "None. Use --weights interarrival."),
-        ("It failed. Raise max_iterations, or use increment_spectrum.", "It failed."),
-        ("Two. Give a='s', b=1 in Python, or --a s --b 1 on the command line.",
-         "Two. Give --a s --b 1."),
-    ],
-)  # fmt: skip
-def test_messages_lose_their_python(message, expected):
-    assert plain(message) == expected
+@pytest.mark.slow
+def test_no_page_or_table_changes_a_users_text(tmp_path):
+    warned, b = tmp_path / "jet_x=10.txt", bs.read(SAMPLE)
+    table = np.column_stack([b.time, np.zeros(len(b)), b.velocity])  # it warns of the zeros
+    np.savetxt(warned, table, delimiter=",", header="t [s],TT [s],u [m/s]")
+    refused = tmp_path / "jet_y=2. Run  f(); -b=3 or --c.txt"
+    refused.write_text("1 2\n3 4\n")
+    with pytest.warns(bs.FileWarning, match=warned.name) as caught:
+        bs.read(warned)
+    with pytest.raises(ValueError, match=re.escape(refused.name)) as refusal:
+        bs.read(refused)
+    out = tmp_path / "out"
+    done, _ = bs.process_files([warned, refused], out, report=True, progress=False)
+    assert caught[0].message.cause in words(done.outputs[0].read_text(encoding="utf-8"))
+    assert str(refusal.value) in words((out / "index.html").read_text(encoding="utf-8"))
+    # The quotation mark keeps a spreadsheet from taking the rest for a formula.
+    assert refused.name.replace("; -", "; '-") in (out / "summary.csv").read_text(encoding="utf-8")
 
 
 def test_plots_get_no_empty_boxes():
@@ -137,6 +142,7 @@ def visit(tab, index):
     tab.on("request", lambda request: requests.append(request.url))
 
     def read():
+        assert tab.evaluate("document.images.length") >= 2
         assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
         # A figure shares a block that printing never splits with its heading, or has its own title.
@@ -155,6 +161,7 @@ def visit(tab, index):
         tab.wait_for_url("**/*_report.html")
         texts[name] = read()
         tab.go_back()
+    assert len(requests) > len(texts) > 0
     assert all(url.startswith(("file:", "data:")) for url in requests)
     return overview, texts
 

@@ -83,10 +83,12 @@ def test_doubtful_bursts_give_the_rms_both_ways_and_it_is_not_called_usable(tmp_
     outcome = process(tmp_path, spoilt, report=True, keep="TT > 1e-6")
     page = html.unescape(re.sub("<[^>]*>", " ", outcome.outputs[0].read_text(encoding="utf-8")))
     usable, doubtful = page.split("Numbers for")[0].split("What is doubtful")
-    assert "The rms" not in usable
+    assert ("The rms" in usable, "The rms" in doubtful) == (False, True)
     both = re.search(r"an rms of (\S+) m/s. Without, they are \S+ and (\S+) m/s", doubtful)
     assert [float(x) for x in both.groups()] == pytest.approx([velocity.std(), 0.3], rel=0.05)
-    assert f"TT > 1e-6 removed {np.sum(bursts.residence_time <= 1e-6)} of" in page
+    short = np.sum(bursts.residence_time <= 1e-6)
+    assert short > 0
+    assert f"TT > 1e-6 removed {short} of" in page
     assert re.search(rf"Flatness +{outcome.summary['flatness']:.1f}\d* ± \S+ +flatness", page)
 
 
@@ -100,15 +102,13 @@ def test_the_advice_has_the_duration_of_the_plan(tmp_path):
 
 @pytest.mark.slow
 def test_measured_files(tmp_path, real_data):
-    files = [real_data / "boundary-layer", real_data / "no-transit-time"]
-    for outcome in bs.process_files(files, tmp_path, channel="all", progress=False):
-        if outcome.path.parent.name == "boundary-layer":
-            assert {(row["verdict_mean"], row["verdict_rms"]) for row in outcome.rows} == {
-                ("good", "good")
-            }
-        else:
-            assert outcome.summary["rms_without_spikes_m_s"] < 0.75
-            assert outcome.summary["verdict_mean"] == "good"
+    options = {"channel": "all", "progress": False}
+    clean = bs.process_files(real_data / "boundary-layer", tmp_path, **options)
+    found = [(row["verdict_mean"], row["verdict_rms"]) for o in clean for row in o.rows]
+    assert found == [("good", "good")] * 8
+    dirty = bs.process_files(real_data / "no-transit-time", tmp_path, **options)
+    assert [0.1 < o.summary["rms_without_spikes_m_s"] < 0.75 for o in dirty] == [True] * 4
+    assert [o.summary["verdict_mean"] for o in dirty] == ["good"] * 4
 
 
 def test_a_turned_probe_is_turned_back_and_keeps_its_names(tmp_path):
@@ -126,7 +126,9 @@ def test_a_turned_probe_is_turned_back_and_keeps_its_names(tmp_path):
     result = CliRunner().invoke(
         main, ["spectrum", f"{tmp_path}/run.csv", "--out", tmp_path, *flags]
     )
+    assert result.exit_code == 0
     assert "stress W'U'" in result.output
+    assert np.any(u.velocity <= 3)
     assert f"U > 3 removed {np.sum(u.velocity <= 3)} of" in result.output
 
 

@@ -4,9 +4,15 @@ import pytest
 
 import burstspec as bs
 
+ALWAYS_CHECKED = {"Data rate", "Dead time", "Clustering", "Gaps", "Counted twice", "Spikes"}
+ALWAYS_CHECKED |= {"Steadiness", "Velocity steps", "Data density", "Velocity bias", "Weights"}
+
 
 def concerns(bursts):
-    return {f.topic for f in bs.diagnose(bursts).findings if f.concern}
+    """The topics that are flagged. A check that did not run must not pass for one that is met."""
+    findings = bs.diagnose(bursts).findings
+    assert {f.topic for f in findings} >= ALWAYS_CHECKED
+    return {f.topic for f in findings if f.concern}
 
 
 def changed(bursts, **columns):

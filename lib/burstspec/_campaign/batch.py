@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TextIO
@@ -22,10 +23,12 @@ from .._read.triggers import read_triggers
 from .._support.checks import one_of, positive, whole
 from .._support.choices import Method, Spikes, Weights
 from .._support.default_channel import DEFAULT_CHANNEL
+from .._support.table import counted
 from . import index, summary
 from .cluster import on_cluster
 from .inputs import examine, expand
 from .job import Job, Outcome
+from .notes import Notes
 from .options import Channel, Options, builtin
 from .outputs import Outputs, cannot_write
 from .pool import on_executor, on_this_machine
@@ -97,7 +100,8 @@ def process_files(
     Returns
     -------
     list of Outcome
-        One for each input, in order. A file that fails does not stop the others.
+        One for each input, in order. A file that fails does not stop the others, and a part that
+        fails does not stop its file: the outcome names it as `missing`.
 
     Raises
     ------
@@ -174,10 +178,17 @@ def process_files(
                 if len(outcomes) == len(inputs) - 1:  # a core is idle now, and this takes a while
                     import_module(".overview", __package__)
     ordered = [outcomes[i] for i in range(len(inputs))]
-    for line in _summarise(ordered, outputs, report, force):
-        if progress:
+    failures: Notes = []
+    lines = _summarise(ordered, outputs, report, force, failures)
+    lost = tuple(map(str, failures))
+    if progress:
+        for line in (*lines, *(f"missing: {text}" for text in lost)):
             _say(readable(line), sys.stdout)
-    return ordered
+    # A figure of the whole campaign is a part of the results of every file that it would show.
+    return [
+        replace(o, notes=[*o.notes, *lost], missing=o.missing + lost) if o.rows else o
+        for o in ordered
+    ]
 
 
 def _say(text: str, stream: TextIO) -> None:
@@ -192,6 +203,8 @@ def tally(outcomes: list[Outcome]) -> str:
     unchanged = sum(outcome.unchanged for outcome in outcomes)
     if unchanged:
         text += f" Unchanged since an earlier run: {unchanged}; --force redoes them."
+    if incomplete := sum(bool(outcome.missing) for outcome in outcomes):
+        text += f" Parts are missing from {counted(incomplete, 'file')}, as said above."
     return text
 
 
@@ -222,16 +235,20 @@ def _check(options: Options) -> None:
         raise ValueError(f"The channels are {channel}. Name each one once, or give all alone.")
 
 
-def _summarise(outcomes: list[Outcome], outputs: Outputs, report: bool, force: bool) -> list[str]:
+def _summarise(
+    outcomes: list[Outcome], outputs: Outputs, report: bool, force: bool, failures: Notes
+) -> list[str]:
     rows = sum(len(outcome.rows) for outcome in outcomes)
-    if not rows or rows == len(outcomes) == 1:
+    # A single row needs no table, unless its moments would then be written nowhere.
+    if not rows or (rows == len(outcomes) == 1 and outcomes[0].outputs):
         return []
     kinds = [("Summary", "summary", summary)]
     if report:
         kinds.append(("Campaign page", "index", index))
     try:
         return [
-            f"{title}: " + outputs.store_overview(stem, kind.SIGNATURE, outcomes, kind.files, force)
+            f"{title}: "
+            + outputs.store_overview(stem, kind.SIGNATURE, outcomes, kind.files, force, failures)
             for title, stem, kind in kinds
         ]
     except OSError as error:

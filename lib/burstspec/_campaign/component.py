@@ -4,18 +4,20 @@ import math
 from typing import Any
 
 from .._bursts import Bursts
-from .._diagnosis.result import diagnose
+from .._diagnosis.findings import Finding
+from .._diagnosis.result import Diagnosis, diagnose
 from .._estimators.likelihood.blocks import LEAST_FOR_A_FIT
 from .._estimators.methods import estimate_by
 from .._spectrum.result import Spectrum
 from .._statistics.despike import despike
 from .._statistics.facts import has_mean_flow
 from .._statistics.moments import moments
+from .._statistics.time_scale import Uncertain
 from .._statistics.weights import LEAST_BURSTS, WeightedBursts
 from .._support.choices import Method
 from .._support.settings import Settings
 from .._support.warning_classes import BurstspecWarning, SpikeWarning
-from .notes import Notes, noting
+from .notes import Notes, attempt, noting, reason_in
 from .options import Options
 
 _SHARES = ("share_below", "share_within", "share_above", "share_noise")
@@ -26,7 +28,8 @@ class Component:
     """`bursts` are to be analysed, and `as_read` are the same before any were removed.
 
     `moments` are those of `bursts`, and `clean` those of the bursts that the spectrum is made
-    from. Where there can be no `spectrum` it is None, and `refusal` says why.
+    from. The `diagnosis` and the `spectrum` are None if they could not be made, and the `notes`
+    then say why.
     """
 
     def __init__(
@@ -36,7 +39,8 @@ class Component:
         self.notes: Notes = []
         self.weighted = WeightedBursts(bursts, options.weights)
         self.as_read = WeightedBursts(as_read, options.weights)
-        with noting([]):
+        self.diagnosis: Diagnosis | None = None
+        with attempt("diagnosis", self.notes), noting([]):
             self.diagnosis = diagnose(bursts, workers=workers)
         self.method = options.method
         if self.method == "likelihood" and LEAST_BURSTS <= len(bursts) < LEAST_FOR_A_FIT:
@@ -46,21 +50,26 @@ class Component:
                 "this spectrum is by the increment method."
             )
         self.spectrum: Spectrum | None = None
-        self.refusal = ""
-        try:
-            with noting(self.notes):
-                self.spectrum = self.estimate(self.method, progress)
-        except ValueError as error:
-            self.refusal = str(error)
+        on_the_spectrum: Notes = []
+        with attempt(f"{self.method} spectrum", on_the_spectrum):
+            self.spectrum = self.estimate(self.method, progress)
+        self.refusal = reason_in(on_the_spectrum)
+        self.notes += on_the_spectrum
         self._settings = Settings() if self.spectrum is None else self.spectrum.settings
         excluded = self._settings.get("spikes_excluded", 0)
         self.spikes_left_out = len(as_read) - len(bursts) + excluded
         self._find_moments(excluded)
-        if self.spectrum is None:
-            self._note(f"No {self.method} spectrum. {self.refusal}")
-            return
-        if not excluded and (spikes := self.diagnosis.spikes):
+        spikes = self.diagnosis.spikes if self.diagnosis else 0
+        if spikes and self.spectrum is not None and not excluded:
             self.notes.append(SpikeWarning(f"Gross outliers in this spectrum: {spikes}."))
+
+    @property
+    def time_scale(self) -> Uncertain | None:
+        return self.diagnosis.time_scale if self.diagnosis else None
+
+    @property
+    def findings(self) -> list[Finding]:
+        return self.diagnosis.findings if self.diagnosis else []
 
     @property
     def noise_variance(self) -> float | None:
@@ -92,7 +101,7 @@ class Component:
                 self.clean = moments(kept, weights=weights)
 
     def row(self) -> dict[str, Any]:
-        weighted, spectrum, scale = self.weighted, self.spectrum, self.diagnosis.time_scale
+        weighted, spectrum, scale = self.weighted, self.spectrum, self.time_scale
         noise = self.noise_variance
         row = {
             "channel": self.bursts.channel,
@@ -105,7 +114,7 @@ class Component:
             "integral_time_scale_s": scale,
             "noise_rms_m_s": None if noise is None else noise**0.5,
             "trusted_up_to_hz": None if spectrum is None else spectrum.trusted_up_to,
-            "concerns": ", ".join(f.topic.lower() for f in self.diagnosis.findings if f.concern),
+            "concerns": ", ".join(f.topic.lower() for f in self.findings if f.concern),
             "trusted_from_hz": None if spectrum is None else spectrum.trusted_from,
             "integral_time_scale_stderr_s": None if scale is None else scale.stderr,
             "spikes_left_out": self.spikes_left_out,

@@ -35,6 +35,7 @@ def effect_of(topic: str, component: Component, speed: float) -> Effect:
 
     Too few bursts, or too low a density, have no effect: they only widen the stated errors.
     """
+    assert component.diagnosis is not None  # the topic is one of its findings
     facts = RecordFacts(component.bursts)
     genuine = facts.genuine(component.weighted.weights)
     match topic:
@@ -88,7 +89,7 @@ def _repeats(component: Component, genuine: WeightedBursts) -> Effect:
     spectrum = component.spectrum
     if spectrum is None or not spectrum.trusted_up_to or spectrum.settings.get("repeats_excluded"):
         return Effect()
-    share = component.diagnosis.repeats / genuine.size
+    share = RecordFacts(component.bursts).repeats.count / genuine.size
     floor = 2 * share * closest_difference(genuine) ** 2 / genuine.rate
     bands = spectrum.log_average(per_decade=6)
     last = bands.psd[max(int(np.searchsorted(bands.frequency, spectrum.trusted_up_to)) - 1, 0)]
@@ -104,7 +105,7 @@ def _velocity_bias(component: Component, genuine: WeightedBursts, speed: float) 
     facts = RecordFacts(component.bursts)
     if genuine.weights == "none" and component.bursts.residence_time is not None:
         return between(genuine, facts.genuine())
-    if genuine.rate * (component.diagnosis.time_scale or 0.0) >= DENSE_ENOUGH:
+    if genuine.rate * (component.time_scale or 0.0) >= DENSE_ENOUGH:
         return between(genuine, facts.genuine("interarrival"))
     rms = genuine.rms - white_part(genuine.rms, component.noise_variance or 0.0)
     intensity = rms / max(speed, rms, 1e-300)

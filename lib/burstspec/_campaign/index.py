@@ -2,23 +2,25 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from typing import Any
 from urllib.parse import quote
 
 from .._support.table import counted, roughly
 from .._version import __version__
 from .job import Outcome
+from .notes import Notes, attempt
 from .page import badge, image, page, tag, text
 from .traverses import Traverse, find_traverses, position
-from .words import GOOD, GRADES, WEIGHTS, Row, grades_in, measured, plain, stresses
+from .words import GOOD, GRADES, WEIGHTS, Row, grades_in, measured, stresses
 
 SIGNATURE = "burstspec campaign page"
 _APART = 8  # traverses, at most, that get their own figures of spectra
 
 
-def files(outcomes: list[Outcome]) -> dict[str, bytes]:
-    traverses, left = find_traverses(outcomes), [o for o in outcomes if o.status != "done"]
+def files(outcomes: list[Outcome], notes: Notes) -> dict[str, bytes]:
+    traverses, left = find_traverses(outcomes), [o for o in outcomes if not o.rows]
     root = ""
     with suppress(ValueError):  # on several drives
         root = os.path.commonpath([os.path.abspath(o.path.parent) for o in outcomes if o.rows])
@@ -30,19 +32,29 @@ def files(outcomes: list[Outcome]) -> dict[str, bytes]:
         f"<p>{counted(len(outcomes), 'file')}: {', '.join(counts)}. "
         '<a href="#files">The table</a> links to the report on each.</p>',
         tag("p", _weights(outcomes)),
-        *_figures(traverses),
+        *_missing(outcomes),
+        *_figures(traverses, notes),
         '<div id="files"></div>',
     ]
     if left:
         rows = (
             f'<tr><td class="name">{text(o.path)}</td><td>{badge(o.status)}</td>'
-            f'<td class="name">{text(plain(" ".join(o.notes)))}</td></tr>'
+            f'<td class="name">{text(" ".join(o.notes))}</td></tr>'
             for o in left
         )
         parts.append(_table("Files without results", ["File", "Verdict", "Reason"], list(rows)))
     parts += [_files(traverse, root) for traverse in traverses]
     parts.append(tag("p", f"A {SIGNATURE}, format version 2, by burstspec {__version__}."))
     return {".html": page(title, parts)}
+
+
+def _missing(outcomes: list[Outcome]) -> list[str]:
+    rows = [
+        f'<tr><td class="name">{text(o.path)}</td><td class="name">{text(part)}</td></tr>'
+        for o in outcomes
+        for part in o.missing
+    ]
+    return [_table("Missing parts", ["File", "What is missing, and why"], rows)] if rows else []
 
 
 def _grade(outcome: Outcome) -> str:
@@ -65,9 +77,15 @@ def _heading(traverse: Traverse) -> str:
     return f"Traverse {traverse.number}: {traverse.name}"
 
 
-def _figures(traverses: list[Traverse]) -> Iterator[str]:
+def _figures(traverses: list[Traverse], notes: Notes) -> Iterator[str]:
     from .._support.style import render
     from .overview import profile_figure, spectra_figure
+
+    def picture(title: str, draw: Callable[..., Any], *arguments: Any, empty: str = "") -> str:
+        with attempt(f"figure “{title}”", notes):
+            figure = draw(*arguments)
+            return tag("p", empty) if figure is None else image(render(figure), title)
+        return tag("p", notes[-1])
 
     by_axis = {t.axis: [u for u in traverses if u.axis == t.axis] for t in traverses}
     for axis, along in by_axis.items():
@@ -76,8 +94,8 @@ def _figures(traverses: list[Traverse]) -> Iterator[str]:
             "Bars are one standard error. False bursts that a spectrum leaves out are left out "
             "here too. The integral length is the integral time scale times the mean speed."
         )
-        picture = image(render(profile_figure(along)), title)
-        yield f"<section>{tag('h2', title)}{tag('p', prose)}{picture}</section>"
+        shown = picture(title, profile_figure, along)
+        yield f"<section>{tag('h2', title)}{tag('p', prose)}{shown}</section>"
     groups = {_heading(t): [t] for t in traverses}
     if len(groups) > _APART:
         groups = {f"All along {a}" if a else _heading(ts[0]): ts for a, ts in by_axis.items()}
@@ -85,9 +103,8 @@ def _figures(traverses: list[Traverse]) -> Iterator[str]:
     for name, group in groups.items():
         heading = tag("h2", f"Spectra. {name}") + tag("p", prose)
         for channel in {r["channel"]: 0 for t in group for o in t.files for r in o.rows}:
-            shown = tag("p", f"No spectrum of {channel} has a trusted part.")
-            if (figure := spectra_figure(group, channel)) is not None:
-                shown = image(render(figure), f"Spectra of {channel}")
+            empty = f"No spectrum of {channel} has a trusted part."
+            shown = picture(f"Spectra of {channel}", spectra_figure, group, channel, empty=empty)
             yield f"<section>{heading}{shown}</section>"
             heading = ""
 

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from .._read import NotBurstData
 from .._version import __version__
+from .notes import attempt, reason_for
 from .options import Options
-from .words import Row, describe, plain, readable
+from .words import Row, describe, readable
 
 if TYPE_CHECKING:
     from .analysis import Analysis
@@ -66,6 +67,7 @@ class Result:
     rows: list[Row] = field(default_factory=list)
     curves: Curves = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)  # by suffix
+    missing: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,8 @@ class Outcome:
     path : pathlib.Path
         The input.
     status : {"done", "skipped", "failed"}
-        A file of statistics is skipped.
+        A file of statistics is skipped. A file that gives no table and no report has failed, though
+        it has `rows` if its moments could be found.
     notes : list of str
         The reason for that, or any warnings.
     summary : dict
@@ -90,6 +93,8 @@ class Outcome:
         For each channel, the frequencies and densities of its trusted bands.
     unchanged : bool
         Whether the results are those of an earlier run.
+    missing : tuple of str
+        Those of the `notes` that say which parts of the results failed, and why.
 
     Examples
     --------
@@ -110,14 +115,13 @@ class Outcome:
     rows: list[Row] = field(default_factory=list, repr=False)
     curves: Curves = field(default_factory=list, repr=False)
     unchanged: bool = False
+    missing: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         head, *lines = describe(self.rows) if self.rows else [self.status]
-        lines += self.notes
+        lines += [f"missing: {note}" if note in self.missing else note for note in self.notes]
         advice = self.rows[0].get("advice", "").split(" | ") if self.rows else []
-        lines += [
-            f"advice: {a}" for a in advice if not any(a in plain(n) for n in [*self.notes, ""])
-        ]
+        lines += [f"advice: {a}" for a in advice if not any(a in n for n in [*self.notes, ""])]
         if self.outputs:
             verb = "unchanged, kept" if self.unchanged else "wrote"
             lines.append(f"{verb} {', '.join(map(str, self.outputs))}")
@@ -128,13 +132,12 @@ def run(job: Job) -> Result:
     try:
         with _ONE_AT_A_TIME:
             analysis, rows, files = _report(job) if job.report else _spectra(job)
-            return Result("done", analysis.notes, rows, analysis.curves(), files)
+            status: Status = "done" if files else "failed"
+            return Result(status, analysis.notes, rows, analysis.curves(), files, analysis.missing)
     except NotBurstData as error:
         return Result("skipped", [str(error)])
-    except (ValueError, OSError) as error:
-        return Result("failed", [str(error)])
     except Exception as error:  # one file must not end a campaign
-        return Result("failed", [f"Unexpected {type(error).__name__}: {error}"])
+        return Result("failed", [reason_for(error), *getattr(error, "__notes__", [])])
 
 
 def _spectra(job: Job) -> tuple["Analysis", list[Row], dict[str, bytes]]:
@@ -149,31 +152,32 @@ def _spectra(job: Job) -> tuple["Analysis", list[Row], dict[str, bytes]]:
     rows = rows_of(analysis, Judgement.of(analysis))
     files: dict[str, bytes] = {}
 
-    def add(channels: str, kind: str, curve: Any, drawn: Any) -> None:
+    def add(channels: str, kind: str, curve: Any, draw: Any, part: str) -> None:
         name = _for_a_name(f"_channel-{channels}")[:60] if job.options.several else ""
         while f"{name}_{kind}.csv".casefold() in map(str.casefold, files):
             name += "-"
-        with tempfile.TemporaryDirectory() as folder:
-            curve.save(path := Path(folder, "curve.csv"))
-            files[f"{name}_{kind}.csv"] = path.read_bytes()
-        files[f"{name}_{kind}.png"] = render(drawn, mark=analysis.sha256, quick=True)
+        with attempt(f"table of the {part}", analysis.output_notes):
+            with tempfile.TemporaryDirectory() as folder:
+                curve.save(path := Path(folder, "curve.csv"))
+                files[f"{name}_{kind}.csv"] = path.read_bytes()
+            with attempt(f"plot of the {part}", analysis.output_notes):
+                files[f"{name}_{kind}.png"] = render(draw(curve), mark=analysis.sha256, quick=True)
 
     for name, component in analysis.components.items():
         if component.spectrum is not None:
             spectrum = annotated(component.spectrum, channel=name, sha256=analysis.sha256)
-            add(name, "spectrum", spectrum, figure.spectrum_figure(spectrum))
-    if not files:
-        raise ValueError(" ".join(dict.fromkeys(c.refusal for c in analysis.components.values())))
-    for pair, cross in analysis.cross_spectra.items():
-        add("-".join(pair), "cross", cross, figure.cross_figure(cross))
+            add(name, "spectrum", spectrum, figure.spectrum_figure, f"spectrum of {name}")
+    for (a, b), cross in analysis.cross_spectra.items():
+        add(f"{a}-{b}", "cross", cross, figure.cross_figure, f"cross-spectrum of {a} and {b}")
     for name, average in (analysis.cycle or {}).items():
         average.settings["sha256"] = analysis.sha256
-        add(name, "phase", average, figure.phase_figure(average))
+        add(name, "phase", average, figure.phase_figure, f"phase average of {name}")
     for name, row in zip(analysis.components, rows, strict=True):
         if (along := analysis.wavenumber_spectra.get(name)) is not None:
             rates = {key: value for key, value in row.items() if key.startswith("dissipation_")}
             along = annotated(along, viscosity=job.options.viscosity, **rates)
-            add(name, "wavenumber", along, figure.wavenumber_figure(along))
+            part = f"wavenumber spectrum of {name}"
+            add(name, "wavenumber", along, figure.wavenumber_figure, part)
     return analysis, rows, files
 
 

@@ -9,9 +9,9 @@ from .._statistics.facts import RecordFacts
 from .._statistics.stresses import reynolds_stress
 from .._support.warning_classes import AccuracyWarning, TriggerWarning
 from .analysis import Analysis
-from .notes import noting
+from .notes import attempt, has_failed, noting
 from .planning import planned
-from .verdict import STRESSES, TOLERANCE, Point, Verdict, advice_in_order, judge
+from .verdict import STRESSES, TOLERANCE, Point, Verdict, advice_in_order, judge, unchecked
 from .words import plus_minus
 
 
@@ -26,22 +26,27 @@ class Judgement:
     def of(cls, analysis: Analysis) -> "Judgement":
         verdicts = _verdicts(analysis)
         points = [point for verdict in verdicts.values() for point in verdict.points]
-        points += planned(analysis.components.values(), analysis.speed)
+        with attempt("advice on how long to measure", analysis.output_notes), noting([]):
+            points += planned(analysis.components.values(), analysis.speed)
         return cls(verdicts, advice_in_order(points))
 
 
 def _verdicts(analysis: Analysis) -> dict[str, Verdict]:
     """On each component's mean, rms and spectrum, and on what was made of several."""
-    own = {
-        name: judge(c, analysis.speed, analysis.file_notes)
-        for name, c in analysis.components.items()
-    }
+    own = {name: unchecked(component) for name, component in analysis.components.items()}
+    for name, component in analysis.components.items():
+        with attempt("verdict", component.notes), noting([]):
+            own[name] = judge(component, analysis.speed, analysis.file_notes)
     values, points = {}, list(_points_on_further_results(analysis))
     if analysis.stresses:
         found = (clean for _, clean in analysis.stresses.values())
         listed = ", ".join(f"{s.name} = {plus_minus(s.value, s.stderr)} m²/s²" for s in found)
         values[STRESSES] = f"The stresses: {listed}."
-        points += _outliers_in_the_stresses(analysis)
+        cause = "The search for outliers in the stresses failed."
+        on_outliers = [Point("Not checked", cause, "", {STRESSES: np.inf})]
+        with attempt("verdict on the stresses", analysis.output_notes), noting([]):
+            on_outliers = list(_outliers_in_the_stresses(analysis))
+        points += on_outliers
     verdicts = {}
     for name, verdict in own.items():
         # A stress is of two channels, so what spoils the other one spoils it too.
@@ -59,7 +64,7 @@ def _verdicts(analysis: Analysis) -> dict[str, Verdict]:
 
 def _points_on_further_results(analysis: Analysis) -> Iterator[Point]:
     for result, notes in analysis.notes_on.items():
-        for note in notes:
+        for note in (note for note in notes if not has_failed(note)):
             spoilt = isinstance(note, AccuracyWarning | TriggerWarning)
             yield Point(result.capitalize(), note.cause, note.advice, {result: 2.0 * spoilt})
 

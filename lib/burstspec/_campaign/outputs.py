@@ -12,12 +12,14 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from .._support.atomic import all_or_none, locked
 from .inputs import checksum
 from .job import Job, Outcome, Result, edition
+from .notes import Notes, has_failed
 
 REPLACED = "replaced the earlier results"
 _LONGEST = 255  # bytes in a file's name
@@ -68,10 +70,17 @@ class Outputs:
         )
 
     def store(self, path: Path, job: Job, mark: str, result: Result) -> Outcome:
-        if result.status != "done":
-            return Outcome(path, result.status, result.notes, {}, [])
+        first = result.rows[0] if result.rows else {}
+        outcome = Outcome(
+            path, result.status, result.notes, first, [], result.rows, result.curves,
+            missing=result.missing,
+        )  # fmt: skip
+        if not result.files:
+            return outcome
         record: Any = {"notes": result.notes, "rows": result.rows, "curves": result.curves}
         record["fingerprint"] = _fingerprint(job, mark)
+        if result.missing:  # without a record, the next run tries again
+            record = None
         stems = _numbered([name + job.label for name in self._names[path]])
         try:
             with locked(self._records / "lock"):
@@ -82,19 +91,21 @@ class Outputs:
                 self._write(written, result.files.values(), _slot(job), record)
         except OSError as error:
             return Outcome(path, "failed", [cannot_write("its results", error)], {}, [])
-        return Outcome(path, "done", notes, result.rows[0], written, result.rows, result.curves)
+        return replace(outcome, notes=notes, outputs=written)
 
     def store_overview(
         self,
         stem: str,
         mark: str,
         outcomes: list[Outcome],
-        make: Callable[[list[Outcome]], dict[str, bytes]],
+        make: Callable[[list[Outcome], Notes], dict[str, bytes]],
         force: bool,
+        failures: Notes,
     ) -> str:
         """Write the summary or the campaign's page, and say where.
 
         The last one is set aside under a numbered name if it covers files that this one does not.
+        Any of its figures that fail are added to the `failures`.
         """
         covered = {f"{os.path.realpath(o.path)} {r['channel']}" for o in outcomes for r in o.rows}
         fingerprint = _digest(
@@ -106,7 +117,9 @@ class Outputs:
         )
         if not force and self._holds(record := self._read(stem), fingerprint):
             return ", ".join(str(self._folder / name) for name in record["files"])
-        files, notes = make(outcomes), []
+        own: Notes = []
+        files, notes = make(outcomes, own), []
+        failures += filter(has_failed, own)
         with locked(self._records / "lock"):
             written, last = self._claim(_numbered([stem]), files, mark), self._read(stem)
             if all(map(os.path.exists, written)) and set(last.get("covered", [])) - covered:
@@ -116,7 +129,7 @@ class Outputs:
                 notes.append(f"the last one covers other files, and is now {aside[0]}")
             elif any(map(os.path.exists, written)):
                 notes.append(REPLACED)
-            record = {"fingerprint": fingerprint, "covered": sorted(covered)}
+            record = {"fingerprint": None if own else fingerprint, "covered": sorted(covered)}
             self._write(written, files.values(), stem, record)
         return "\n  ".join([", ".join(map(str, written)), *notes])
 

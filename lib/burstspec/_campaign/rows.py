@@ -38,7 +38,7 @@ def rows_of(analysis: Analysis, judgement: Judgement) -> list[Row]:
 
 def _length(component: Component, speed: float) -> Row:
     """The integral time scale times the mean speed, if that sweeps."""
-    scale, length, error = component.diagnosis.time_scale, None, None
+    scale, length, error = component.time_scale, None, None
     if scale and has_mean_flow(speed, component.clean.rms):
         length, error = speed * scale, speed * scale.stderr
     return {"integral_length_m": length, "integral_length_stderr_m": error}

@@ -6,6 +6,7 @@ import re
 from typing import Any
 
 from .job import Outcome
+from .notes import Notes, attempt
 from .outputs import REPLACED
 from .traverses import find_traverses
 from .words import readable
@@ -14,12 +15,14 @@ SIGNATURE = "burstspec summary"
 _VERSION = 3  # every version has the columns of the one before, and more
 
 
-def files(outcomes: list[Outcome]) -> dict[str, bytes]:
+def files(outcomes: list[Outcome], notes: Notes) -> dict[str, bytes]:
     from .._support.style import render
     from .overview import profile_figure
 
-    plot = render(profile_figure(find_traverses(outcomes)), mark=SIGNATURE)
-    return {".csv": _table(outcomes), ".png": plot}
+    made = {".csv": _table(outcomes)}
+    with attempt("plot of the summary", notes):
+        made[".png"] = render(profile_figure(find_traverses(outcomes)), mark=SIGNATURE)
+    return made
 
 
 def _table(outcomes: list[Outcome]) -> bytes:
@@ -29,7 +32,7 @@ def _table(outcomes: list[Outcome]) -> bytes:
         {"file": str(o.path), "status": o.status, **row, "traverse": number}
         | {"notes": " ".join(note for note in o.notes if note != REPLACED)}
         | {"results": _result(o, k), "format": f"{SIGNATURE} {_VERSION}"}
-        for o, number in numbered + [(o, None) for o in outcomes if o.status != "done"]
+        for o, number in numbered + [(o, None) for o in outcomes if not o.rows]
         for k, row in enumerate(o.rows or [{}])
     ]
     text = io.StringIO()
@@ -46,14 +49,18 @@ def _result(outcome: Outcome, k: int) -> str:
     """The name of the report, or of the spectrum of row `k`."""
     names = [path.name for path in outcome.outputs]
     spectra = [name for name in names if name.endswith("_spectrum.csv")]
-    if not spectra:
-        return "".join(names[:1])
+    if len(spectra) != sum(row["method"] is not None for row in outcome.rows) or not spectra:
+        return "".join(name for name in names if name.endswith("_report.html"))
     before = sum(row["method"] is not None for row in outcome.rows[:k])
     return spectra[before] if outcome.rows[k]["method"] else ""
 
 
 def _inert(value: Any) -> Any:
-    """Text that a spreadsheet cannot take for a formula, whatever it splits the line at."""
+    """Text that a spreadsheet cannot take for a formula, whatever it splits the line at.
+
+    Line breaks and tabs become spaces, and nothing else is taken out.
+    """
     if not isinstance(value, str):
         return value
-    return re.sub(r"(^|;) ?([=+@-])", r"\1'\2", " ".join(readable(value).split()))
+    one_line = re.sub(r"\s*[\t\n\r]\s*", " ", readable(value))
+    return re.sub(r"((?:^|;)\s*)([=+@-])", r"\1'\2", one_line)

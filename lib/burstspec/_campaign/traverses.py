@@ -31,7 +31,7 @@ def find_traverses(outcomes: list[Outcome]) -> list[Traverse]:
 
     Files without a position, or alone at theirs, come last, as one without an axis.
     """
-    done = [o for o in outcomes if o.status == "done"]
+    done = [o for o in outcomes if o.rows]
     groups = [[o for o in done if o.summary["x_m"] is not None]]
     for key in (lambda o: o.path.parent, _series):
         groups = [part for group in groups for part in _split(group, key)]

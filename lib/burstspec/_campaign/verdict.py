@@ -22,8 +22,8 @@ from .._support.warning_classes import (
 )
 from .component import Component
 from .effects import Effect, between, effect_of, white_part
-from .notes import Notes
-from .words import CARE, GOOD, NO_SPECTRUM, needs_no_python, plain, plus_minus
+from .notes import Notes, has_failed
+from .words import CARE, GOOD, NO_SPECTRUM, plus_minus
 
 MEAN, RMS, STRESSES, SPECTRUM = QUANTITIES = "mean", "rms", "stresses", "spectrum"
 # The shares by which a result may change. The mean's is of the speed, or of the rms if larger. A
@@ -53,7 +53,7 @@ class Point:
         return max(self.changes.values(), default=0.0)
 
     def __str__(self) -> str:
-        return plain(f"{self.topic}: {self.cause}" if self.topic else self.cause)
+        return f"{self.topic}: {self.cause}" if self.topic else self.cause
 
 
 @dataclass(frozen=True)
@@ -99,14 +99,14 @@ class Verdict:
 def advice_in_order(points: Iterable[Point]) -> list[str]:
     """Each piece once. What would mend the largest change comes first."""
     ordered = sorted(points, key=lambda point: -point.weight)
-    return list(
-        filter(needs_no_python, dict.fromkeys(plain(p.advice) for p in ordered if p.advice))
-    )
+    return list(dict.fromkeys(point.advice for point in ordered if point.advice))
 
 
 def judge(component: Component, speed: float, notes_on_the_file: Notes) -> Verdict:
     """`speed` is the size of the mean velocity. The stresses are judged by this rms."""
-    clean, spectrum = component.clean, component.spectrum
+    if component.diagnosis is None:
+        return unchecked(component)
+    clean = component.clean
     allowed = {
         MEAN: max(TOLERANCE[MEAN] * max(speed, clean.rms), clean.mean_stderr),
         RMS: max(TOLERANCE[RMS] * clean.rms, clean.rms_stderr),
@@ -127,8 +127,20 @@ def judge(component: Component, speed: float, notes_on_the_file: Notes) -> Verdi
                 for name, error in ((MEAN, clean.mean_stderr), (RMS, clean.rms_stderr))
             }
             points.append(Point("Short record", note.cause, "", changes | {STRESSES: changes[RMS]}))
-        elif not isinstance(note, SpikeWarning | RepeatWarning):  # the findings have those
-            points.append(_from_note(note))
+        elif not isinstance(note, SpikeWarning | RepeatWarning) and not has_failed(note):
+            points.append(_from_note(note))  # the findings have the others, or the failures do
+    return _verdict(component, points)
+
+
+def unchecked(component: Component) -> Verdict:
+    """A record whose checks failed may have any fault, so none of its results is called good."""
+    cause = "The checks of this record failed, so it may have faults that were not seen."
+    everything = dict.fromkeys(QUANTITIES, math.inf)
+    return _verdict(component, [Point("Not checked", cause, "", everything)])
+
+
+def _verdict(component: Component, points: list[Point]) -> Verdict:
+    clean, spectrum = component.clean, component.spectrum
     without = component.spikes_left_out
     aside = f", without {counted(without, 'false burst')}" if without else ""
     values = {
@@ -162,7 +174,7 @@ def _findings(component: Component, speed: float) -> Iterator[tuple[str, str, st
     """The topic, cause, advice and effect of each thing that is amiss."""
     facts, weights = RecordFacts(component.bursts), component.weighted.weights
     known = component.bursts.residence_time is not None
-    for finding in component.diagnosis.findings:
+    for finding in component.findings:
         topic, cause, advice = finding.topic, finding.cause, finding.advice
         if topic == VELOCITY_BIAS and known and weights != "residence":
             cause, advice = f"{cause} They were not used.", "Use --weights residence."

@@ -16,25 +16,6 @@ DISSIPATIONS = {
     "lower_bound": "lower bound",
 }
 
-# How messages name an option for Python beside its flag, and what else only a programmer can use.
-_FOR_PYTHON = re.compile(
-    r"\w+=\S+ or (?=--)|(\w+=\S+ )+in Python, or | on the command line| or \w+\(\)"
-)
-_AS_A_FLAG = re.compile(r"\b(weights|method|spikes)='(\w+)'( or '\w+')?")
-_CODE = re.compile(r"\w=|\w\(\)|\b(max_iterations|record_length|slot_width|max_lag)\b")
-
-
-def plain(message: str) -> str:
-    """Reworded for a reader who has flags but no Python. The first sentence always stays."""
-    text = _AS_A_FLAG.sub(r"--\1 \2", _FOR_PYTHON.sub("", message))
-    cause, *rest = re.split(r"(?<=\.)\s+(?=[A-Z])", text)
-    cause = re.sub(r"\b([a-z]+)_([a-z]+)=", r"\1 \2 ", cause)
-    return " ".join([cause, *filter(needs_no_python, rest)])
-
-
-def needs_no_python(sentence: str) -> bool:
-    return "--" in sentence or not _CODE.search(sentence)
-
 
 def plus_minus(value: float | None, error: float | None) -> str:
     """Rounded to the error, if there is one."""

@@ -3,6 +3,8 @@
 import base64
 import os
 import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Any, get_args
 
@@ -11,13 +13,13 @@ from matplotlib.figure import Figure
 from .._campaign import figure
 from .._campaign.analysis import Analysis
 from .._campaign.judgement import Judgement
-from .._campaign.notes import noting
+from .._campaign.notes import Notes, attempt, has_failed, noting, reason_in
 from .._campaign.options import Options, builtin
 from .._campaign.page import badge, tag
 from .._campaign.report import show
 from .._campaign.rows import rows_of
 from .._campaign.verdict import MEAN, RMS, SPECTRUM, TOLERANCE
-from .._campaign.words import GOOD, WEIGHTS, plain, readable
+from .._campaign.words import GOOD, WEIGHTS, readable
 from .._spectrum.curve import annotated
 from .._spectrum.result import Spectrum
 from .._support.choices import Method
@@ -74,16 +76,33 @@ class Report:
         for name, component in analysis.components.items():
             spectra, refusals = self._spectra[name], self._refusals[name] = {}, {}
             for method in dict.fromkeys([component.method, *get_args(Method)]):
-                try:
-                    with noting([]):
-                        chosen = component.spectrum if method == component.method else None
-                        spectrum = chosen or component.estimate(method)
+                notes: Notes = []
+                spectrum = component.spectrum if method == component.method else None
+                if method != component.method:
+                    with attempt(f"{method} spectrum of {name}", notes, extra=True):
+                        spectrum = component.estimate(method)
+                if spectrum is None:
+                    refusals[method] = reason_in(notes) or component.refusal
+                else:
                     spectra[method] = annotated(spectrum, channel=name, sha256=analysis.sha256)
-                except ValueError as error:
-                    refusals[method] = plain(str(error))
+                analysis.output_notes += filter(has_failed, notes)
         name, first = next(iter(analysis.components.items()))
         self.bursts, self.diagnosis = first.bursts, first.diagnosis
         self.spectra = self._spectra[name]
+
+    @contextmanager
+    def _part(self, part: str, extra: bool = False) -> Iterator[None]:
+        """If showing it fails, say so in its place."""
+        notes: Notes = []
+        with attempt(part, notes, extra=extra), noting([]):
+            yield
+        for note in notes:
+            _say("p", str(note))
+        self.analysis.output_notes += filter(has_failed, notes)
+
+    def _plot(self, description: str, draw: Any, *results: Any) -> None:
+        with self._part(f"plot of the {description}"):
+            _figure(draw(*results), description)
 
     def show(self) -> None:
         """Every section."""
@@ -99,6 +118,7 @@ class Report:
         _say("h1", analysis.path.name)
         if position := analysis.measurement.position:
             _say("p", f"Measured at x, y, z = {', '.join(f'{1e3 * x:g}' for x in position)} mm.")
+        _listing("What is missing", list(analysis.missing))
         for name in analysis.components:
             self._show_verdict(name)
         _say(
@@ -121,7 +141,7 @@ class Report:
             )
             _table(moment_table(component, row), "results moments")
             _table(record_table(row))
-            _figure(figure.histogram_figure(component), f"histogram of {name}")
+            self._plot(f"histogram of {name}", figure.histogram_figure, component)
         if analysis.stresses:
             _section("Reynolds stresses", "The mean products of the fluctuations.")
             _table(stress_table(analysis), "results moments")
@@ -149,7 +169,7 @@ class Report:
         analysis = self.analysis
         for name, component in analysis.components.items():
             if component.spectrum is None:
-                _section(f"Spectrum of {name}", f"There is none. {plain(component.refusal)}")
+                _section(f"Spectrum of {name}", f"There is none. {component.refusal}")
                 continue
             _section(
                 f"Spectrum of {name}",
@@ -158,7 +178,7 @@ class Report:
                 "Where it is dotted it may look plausible, but the data do not support it.",
             )
             spectrum = self._spectra[name][component.method]
-            _figure(figure.spectrum_figure(spectrum), f"spectrum of {name}")
+            self._plot(f"spectrum of {name}", figure.spectrum_figure, spectrum)
             if spectrum.peaks:
                 _table(peak_table(spectrum.peaks))
         self._show_cycle()
@@ -168,7 +188,7 @@ class Report:
                 "The area under the first curve is the stress. The phase means little where the "
                 "coherence is near zero.",
             )
-            _figure(figure.cross_figure(cross), f"cross-spectrum of {a} and {b}")
+            self._plot(f"cross-spectrum of {a} and {b}", figure.cross_figure, cross)
         if analysis.options.viscosity is not None:
             for name in analysis.components:
                 self._show_dissipation(name)
@@ -183,20 +203,16 @@ class Report:
                 f"{100 * average.periodic_share:.0f} % of the variance. The mean at each phase is "
                 "drawn over the bursts, and the turbulence is their scatter about it.",
             )
-            _figure(figure.phase_figure(average), f"phase average of {name}")
+            self._plot(f"phase average of {name}", figure.phase_figure, average)
             _table(average.table())
-            component, heading = (
+            component, part = (
                 self.analysis.components[name],
-                f"Spectrum of {name} without the cycle",
+                f"spectrum of {name} without the cycle",
             )
-            try:
-                with noting([]):
-                    rest = component.estimate(component.method, bursts=average.residual)
-            except ValueError as error:
-                _section(heading, f"There is none. {plain(str(error))}")
-                continue
-            _section(heading, "This is the turbulence alone.")
-            _figure(figure.spectrum_figure(rest), f"spectrum of {name} without the cycle")
+            _section(f"Spectrum of {name} without the cycle", "This is the turbulence alone.")
+            with self._part(part, extra=True):
+                rest = component.estimate(component.method, bursts=average.residual)
+                self._plot(part, figure.spectrum_figure, rest)
         if averages.periodic_stress:
             _section("The stresses of the cycle and of the turbulence")
             _table(averages.table())
@@ -205,7 +221,7 @@ class Report:
         analysis = self.analysis
         found, spectrum = analysis.dissipation.get(name), analysis.wavenumber_spectra.get(name)
         if found is None:
-            prose = f"There is no dissipation rate. {plain(analysis.no_dissipation[name])}"
+            prose = f"There is no dissipation rate. {analysis.no_dissipation[name]}"
         elif found.kind == "integral":
             prose = "The trusted range holds nearly all of the dissipation ε."
         else:
@@ -221,16 +237,19 @@ class Report:
         if found is not None:
             _table(found.table())
         if spectrum is not None:
-            _figure(figure.wavenumber_figure(spectrum), f"wavenumber spectrum of {name}")
+            self._plot(f"wavenumber spectrum of {name}", figure.wavenumber_figure, spectrum)
 
     def show_diagnosis(self) -> None:
         """What each check found, and the evidence."""
         for name, component in self.analysis.components.items():
+            if component.diagnosis is None:
+                continue
             _section(f"Diagnosis of {name}")
             _table(component.diagnosis.table())
-            evidence = component.diagnosis.plot()
-            evidence.suptitle(figure.title(component.bursts.source, name), fontsize="medium")
-            _figure(evidence, "velocity, rate, intervals and residence times")
+            with self._part(f"plot of the diagnosis of {name}"):
+                evidence = component.diagnosis.plot()
+                evidence.suptitle(figure.title(component.bursts.source, name), fontsize="medium")
+                _figure(evidence, "velocity, rate, intervals and residence times")
 
     def show_estimators(self) -> None:
         """The spectra of all estimators, side by side."""
@@ -242,7 +261,9 @@ class Report:
                 "itself. Sample and hold is what most vendors' software shows.",
             )
             if spectra:
-                _figure(figure.spectrum_figure(*spectra.values()), f"all estimators, for {name}")
+                with self._part(f"plot of all estimators for {name}"):
+                    drawn = figure.spectrum_figure(*spectra.values())
+                    _figure(drawn, f"all estimators, for {name}")
             rows: list[Any] = [
                 (
                     method,
