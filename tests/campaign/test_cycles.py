@@ -60,7 +60,6 @@ def test_a_frequency_serves_a_steady_cycle(tmp_path):
 def test_a_frequency_smears_a_wandering_cycle_and_the_verdict_says_so(engine, tmp_path):
     options = {"method": "increment", "frequency": 25, "progress": False}
     (outcome,) = bs.process_files(engine / "run.csv", tmp_path, **options)
-    print(outcome)
     assert outcome.summary["turbulent_rms_m_s"] > 1.08 * 0.3
     assert "phase average" in outcome.summary["doubts"]
 

@@ -107,7 +107,8 @@ def test_measured_files(tmp_path, real_data):
     found = [(row["verdict_mean"], row["verdict_rms"]) for o in clean for row in o.rows]
     assert found == [("good", "good")] * 8
     dirty = bs.process_files(real_data / "no-transit-time", tmp_path, **options)
-    assert [0.1 < o.summary["rms_without_spikes_m_s"] < 0.75 for o in dirty] == [True] * 4
+    assert [o.summary["rms_without_spikes_m_s"] < 0.75 for o in dirty] == [True] * 4
+    assert [0.005 < o.summary["intensity"] < 0.02 for o in dirty] == [True] * 4
     assert [o.summary["verdict_mean"] for o in dirty] == ["good"] * 4
 
 
