@@ -199,10 +199,9 @@ for name in [*estimators, "likelihood, no weights"]:
         error, trusted = np.transpose(frozen[name, intensity], (1, 0, 2))
         rms = np.sqrt(np.sum(trusted * error**2, axis=0) / np.maximum(trusted.sum(axis=0), 1))
         limit = np.median((centre * trusted).max(axis=1))
-        usual = trusted.mean(axis=0) > 0.5
-        rows[-1].append(f"{rms[usual].max():.0%} to {limit:.0f} Hz" if usual.any() else "none")
-        # Without weights, the bias at the highest intensity may leave nothing to trust.
-        assert rms[usual].max() < 0.2 if usual.any() else "no weights" in name
+        worst = rms[trusted.mean(axis=0) > 0.5].max()
+        rows[-1].append(f"{worst:.0%} to {limit:.0f} Hz")
+        assert worst < 0.2
         assert name != "likelihood" or limit > 3800
 wb.Table(["Worst trusted band, rms; last one", *(f"{x:.0%} intensity" for x in intensities)], rows)
 

@@ -230,7 +230,7 @@ for rate in (1000, 300, 100):
     inside = (sparse.wavenumber > sparse.trusted_from) & (sparse.wavenumber < sparse.trusted_up_to)
     truth = each.true_wavenumber_psd(sparse.wavenumber[inside])
     miss, error = sparse.psd[inside] / truth - 1, sparse.stderr[inside] / truth
-    assert caught if rate < 1000 else np.max(np.abs(miss) - np.maximum(0.2, 3 * error)) < 0
+    assert caught if rate < 300 else np.max(np.abs(miss) - np.maximum(0.2, 3 * error)) < 0
     worst = np.abs(miss / error).argmax()
     off = f"{miss[worst]:+.0%} ± {error[worst]:.0%}" + " !" * bool(caught)
     density = rate * bs.integral_time_scale(each.bursts)

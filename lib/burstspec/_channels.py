@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
@@ -53,9 +53,9 @@ class Channels(Shown, Mapping[str, Bursts]):
             for name, b in channels.items()
         }
         if len(self) > 1 and any(map(_lacks_speed, self.values())) and self.coincident:
-            speed = partial(np.linalg.norm, [b.velocity for b in self.values()], axis=0)
+            velocities = [b.velocity for b in self.values()]
             self._channels |= {
-                name: replace(b, columns=b.columns.with_speed(speed))
+                name: replace(b, columns=b.columns.with_speed(lambda: np.hypot.reduce(velocities)))
                 for name, b in self.items()
                 if _lacks_speed(b)
             }

@@ -80,7 +80,7 @@ class RecordFacts(ArrivalFacts):
         speed = bursts.columns.speed() if bursts.columns.speed else np.abs(bursts.velocity)
         mean = np.average(speed, weights=weight) or 1.0
         measured = max(sample.variance, np.average((speed - mean) ** 2, weights=weight))
-        plausible = _UNMEASURED * measured / mean**2
+        plausible = float(_UNMEASURED * measured / mean**2)
         return max(SmoothlyWeighted(sample).variance_undone(), min(self.rate_variance, plausible))
 
     @property

@@ -69,7 +69,8 @@ class Columns(Mapping[str, Floats]):
         if not isinstance(index, slice):
             index = np.array(index)  # the caller may change theirs before it is used
         picked = Columns(self._names, lambda name: self[name][index], size, self._hidden)
-        return picked.with_speed(lambda: speed()[index]) if (speed := self.speed) else picked
+        speed = self.speed
+        return picked if speed is None else picked.with_speed(lambda: speed()[index])
 
     def fetched(self) -> dict[str, Floats]:
         """All of them, for a copy that must outlive the file. One that cannot be had is named."""
