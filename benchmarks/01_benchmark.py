@@ -33,6 +33,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from itertools import pairwise
@@ -46,7 +47,6 @@ from astropy.timeseries import LombScargle
 import burstspec as bs
 from burstspec import paper
 from burstspec import workbook as wb
-from burstspec._statistics.known import forget_all
 from burstspec.workbook._scenes import SCENES
 
 cores = len(os.sched_getaffinity(0))
@@ -82,11 +82,16 @@ f = np.arange(1.0, frequencies + 1)
 seconds, results, targets = {}, {}, []
 
 
+def unseen(argument):
+    """Bursts keep what an earlier call found out, which would make the next look quicker."""
+    return replace(argument) if isinstance(argument, bs.Bursts) else argument
+
+
 def race(contestants, rounds=repeats):
     for _ in range(rounds):
         for name, run in contestants.items():
-            # What an earlier call found out about the record would make this one look quicker.
-            forget_all()
+            if isinstance(run, partial):
+                run = partial(run.func, *map(unseen, run.args), **run.keywords)
             start = time.perf_counter()
             results[name] = run()
             seconds[name] = min(seconds.get(name, np.inf), time.perf_counter() - start)
@@ -271,7 +276,7 @@ race(
     {
         "tracked average": partial(bs.phase_average, rotor),
         "tracked average, a tenth of the bursts": partial(bs.phase_average, tenth),
-        "likelihood of the rotor": lambda: bs.likelihood_spectrum(rotor, progress=False).peaks,
+        "likelihood of the rotor": partial(bs.likelihood_spectrum, rotor, progress=False),
     },
     2,
 )
@@ -372,13 +377,13 @@ del parts
 child = """
 import sys, time
 import numpy as np, burstspec as bs
-from burstspec._statistics.known import forget_all
+from dataclasses import replace
 call, columns = sys.argv[1], np.load(sys.argv[2])
 bursts = bs.Bursts(*columns)
 eval(call, {"bs": bs, "b": bursts[:20_000]})
 times = []
 for _ in range(2):
-    forget_all()
+    bursts = replace(bursts)  # which starts without a profile
     print("go", flush=True)
     start = time.perf_counter()
     eval(call, {"bs": bs, "b": bursts})

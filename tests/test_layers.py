@@ -8,8 +8,8 @@ from pathlib import Path
 LIB = Path(__file__).parents[1] / "lib"
 LAYERS = [
     "_version", "_support", "_bursts", "_channels", "theory", "paper", "_read", "_simulator",
-    "_statistics", "_spectrum", "_estimators", "_diagnosis", "_campaign", "workbook", "_cli",
-    "__main__", "the front",
+    "_core", "_results", "_profile", "_fits", "_assessment", "_fronts", "_diagnosis", "_campaign",
+    "workbook", "_cli", "__main__", "the package",
 ]  # fmt: skip
 MODULES = {
     ".".join(path.relative_to(LIB).with_suffix("").parts).removesuffix(".__init__"): path
@@ -31,12 +31,31 @@ def imports(module):
 
 
 def layer(module):
-    return LAYERS.index([*module.split("."), "the front"][1])
+    return LAYERS.index([*module.split("."), "the package"][1])
 
 
 def test_a_layer_imports_only_from_those_before_it():
-    assert "burstspec._support.checks" in imports("burstspec._spectrum.result")
+    assert "burstspec._support.checks" in imports("burstspec._results.spectrum")
     assert [(m, other) for m in MODULES for other in imports(m) if layer(other) > layer(m)] == []
+
+
+def test_the_core_reaches_no_detector():
+    reached = {module for module in MODULES if module.startswith("burstspec._core")}
+    assert "burstspec._core.direct" in reached
+    while further := set().union(*map(imports, reached)) - reached:
+        reached |= further
+    folders = {module.split(".")[1] for module in reached}
+    assert folders == {"_core", "_bursts", "_support", "_version"}
+
+
+def test_the_steps_are_handed_the_profile_and_never_fetch_it():
+    steps = ("_core", "_results", "_profile", "_fits", "_assessment")
+    fetching = [
+        module
+        for module, path in MODULES.items()
+        if LAYERS[layer(module)] in steps and "profile_of" in path.read_text(encoding="utf-8")
+    ]
+    assert fetching == ["burstspec._profile.profile"]  # which defines it
 
 
 def test_imports_form_no_circle():

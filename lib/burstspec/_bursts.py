@@ -1,7 +1,7 @@
 """The validated record that every estimator takes."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -50,6 +50,7 @@ class Bursts(Shown):
     source: str
     channel: str
     columns: Columns
+    _profile = None  # see `kept_profile`
 
     def __init__(
         self,
@@ -176,8 +177,16 @@ class Bursts(Shown):
             columns=self.columns.rows(index, len(time)),
         )
 
+    def _kept(self, make: Callable[["Bursts"], Any]) -> Any:
+        if self._profile is None:
+            # It gets a twin with the same arrays. If it held these bursts as they hold it, neither
+            # would be freed when the caller lets go of them.
+            object.__setattr__(self, "_profile", make(replace(self)))
+        return self._profile
+
     def __getstate__(self) -> dict[str, Any]:
-        state = self.__dict__ | {"columns": self.columns.fetched()}
+        state = {field.name: getattr(self, field.name) for field in fields(self)}
+        state["columns"] = self.columns.fetched()
         return state | {"speed": self.columns.speed()} if self.columns.speed else state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -192,6 +201,17 @@ class Bursts(Shown):
         known = "without" if self.residence_time is None else "with"
         origin = f", {self.source}" if self.source else ""
         return f"<Bursts: {len(self):,} in {self.duration:.4g} s, {known} residence times{origin}>"
+
+
+def kept_profile(bursts: Bursts, make: Callable[[Bursts], Any]) -> Any:
+    """What `make` gives for these bursts. They keep it, so it is made only once."""
+    return check_bursts(bursts)._kept(make)
+
+
+def check_bursts(bursts: Bursts) -> Bursts:
+    if not isinstance(bursts, Bursts):
+        raise TypeError(f"Expected Bursts, got {type(bursts).__name__}. Use Bursts or read.")
+    return bursts
 
 
 def _column(name: str, values: Any) -> Floats:

@@ -9,20 +9,21 @@ from pathlib import Path
 import numpy as np
 
 from .._channels import Channels
-from .._estimators.cross import cross_spectrum
-from .._estimators.dissipation import dissipation
-from .._estimators.phase_average import phase_average
-from .._estimators.wavenumber import wavenumber_spectrum
+from .._fronts.cross import cross_spectrum
+from .._fronts.despike import despike
+from .._fronts.dissipation import dissipation
+from .._fronts.phase_average import phase_average
+from .._fronts.stresses import reynolds_stress, stress_tensor
+from .._fronts.wavenumber import wavenumber_spectrum
+from .._profile.profile import profile_of
 from .._read import load
 from .._read.triggers import read_triggers
-from .._spectrum.cross import CrossSpectrum
-from .._spectrum.curve import annotated
-from .._spectrum.dissipation import Dissipation
-from .._spectrum.phase_average import PhaseAverages
-from .._spectrum.wavenumber import WavenumberSpectrum
-from .._statistics.despike import despike
-from .._statistics.facts import RecordFacts
-from .._statistics.stresses import Stress, StressTensor, reynolds_stress, stress_tensor
+from .._results.cross import CrossSpectrum
+from .._results.curve import annotated
+from .._results.dissipation import Dissipation
+from .._results.phase_average import PhaseAverages
+from .._results.stresses import Stress, StressTensor
+from .._results.wavenumber import WavenumberSpectrum
 from .._support.checks import Floats, one_of, positive
 from .._support.choices import Method
 from .._support.warning_classes import (
@@ -165,7 +166,7 @@ class Analysis:
         given = any(x is not None for x in (options.frequency, options.triggers, options.angle))
         notes: Notes = []
         with attempt("phase average", notes, extra=not given):
-            if given or any(RecordFacts(b).cycles for b in self.channels.values()):
+            if given or any(profile_of(b).cycles for b in self.channels.values()):
                 triggers = None if options.triggers is None else read_triggers(options.triggers)
                 self.cycle = phase_average(
                     self.channels, frequency=options.frequency, triggers=triggers,

@@ -4,16 +4,16 @@ import math
 from typing import Any
 
 from .._bursts import Bursts
+from .._core.moments import has_mean_flow
+from .._core.time_scale import Uncertain
+from .._core.weights import LEAST_BURSTS, WeightedBursts
 from .._diagnosis.findings import Finding
 from .._diagnosis.result import Diagnosis, diagnose
-from .._estimators.likelihood.blocks import LEAST_FOR_A_FIT
-from .._estimators.methods import estimate_by
-from .._spectrum.result import Spectrum
-from .._statistics.despike import despike
-from .._statistics.facts import has_mean_flow
-from .._statistics.moments import moments
-from .._statistics.time_scale import Uncertain
-from .._statistics.weights import LEAST_BURSTS, WeightedBursts
+from .._fits.likelihood.blocks import LEAST_FOR_A_FIT
+from .._fronts.despike import despike
+from .._fronts.methods import estimate_by
+from .._fronts.moments import moments
+from .._results.spectrum import Spectrum
 from .._support.choices import Method
 from .._support.settings import Settings
 from .._support.warning_classes import BurstspecWarning, SpikeWarning

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._assessment.biases import DENSE_ENOUGH
+from .._core.weights import WeightedBursts
 from .._diagnosis import findings as topics
 from .._diagnosis.symptoms import change_of_mean, closest_difference
-from .._estimators.grids import DENSE_ENOUGH
-from .._statistics.arrivals import GAP, STUCK
-from .._statistics.facts import RecordFacts
-from .._statistics.weights import WeightedBursts
+from .._profile.arrivals import GAP, STUCK
+from .._profile.profile import profile_of
 from .component import Component
 
 _BLOCK = 32  # bursts, over which the seeding is taken to be even
@@ -36,7 +36,7 @@ def effect_of(topic: str, component: Component, speed: float) -> Effect:
     Too few bursts, or too low a density, have no effect: they only widen the stated errors.
     """
     assert component.diagnosis is not None  # the topic is one of its findings
-    facts = RecordFacts(component.bursts)
+    facts = profile_of(component.bursts)
     genuine = facts.genuine(component.weighted.weights)
     match topic:
         case topics.CLUSTERING | topics.GAPS:
@@ -89,7 +89,7 @@ def _repeats(component: Component, genuine: WeightedBursts) -> Effect:
     spectrum = component.spectrum
     if spectrum is None or not spectrum.trusted_up_to or spectrum.settings.get("repeats_excluded"):
         return Effect()
-    share = RecordFacts(component.bursts).repeats.count / genuine.size
+    share = profile_of(component.bursts).repeats.count / genuine.size
     floor = 2 * share * closest_difference(genuine) ** 2 / genuine.rate
     bands = spectrum.log_average(per_decade=6)
     last = bands.psd[max(int(np.searchsorted(bands.frequency, spectrum.trusted_up_to)) - 1, 0)]
@@ -102,7 +102,7 @@ def _velocity_bias(component: Component, genuine: WeightedBursts, speed: float) 
     Where the bursts are dense, inter-arrival weights measure it. Elsewhere it is the textbook
     one: without weights the mean reads high by σ²/U, and the rms low by half the intensity squared.
     """
-    facts = RecordFacts(component.bursts)
+    facts = profile_of(component.bursts)
     if genuine.weights == "none" and component.bursts.residence_time is not None:
         return between(genuine, facts.genuine())
     if genuine.rate * (component.time_scale or 0.0) >= DENSE_ENOUGH:

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._spectrum.cross import CrossSpectrum
-from .._spectrum.curve import annotated
-from .._spectrum.phase_average import PhaseAverage
-from .._spectrum.result import Spectrum
-from .._spectrum.wavenumber import WavenumberSpectrum
+from .._results.cross import CrossSpectrum
+from .._results.curve import annotated
+from .._results.phase_average import PhaseAverage
+from .._results.spectrum import Spectrum
+from .._results.wavenumber import WavenumberSpectrum
 from .._support.settings import Settings
 from .._support.style import BLUE, STYLE, colour_of, drawable, literal, plain_decades
 from .._support.table import roughly

@@ -141,7 +141,7 @@ def run(job: Job) -> Result:
 
 
 def _spectra(job: Job) -> tuple["Analysis", list[Row], dict[str, bytes]]:
-    from .._spectrum.curve import annotated
+    from .._results.curve import annotated
     from .._support.style import render
     from . import figure
     from .analysis import Analysis

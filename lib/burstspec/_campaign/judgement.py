@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._statistics.facts import RecordFacts
-from .._statistics.stresses import reynolds_stress
+from .._fronts.stresses import reynolds_stress
+from .._profile.profile import profile_of
 from .._support.warning_classes import AccuracyWarning, TriggerWarning
 from .analysis import Analysis
 from .notes import attempt, has_failed, noting
@@ -71,7 +71,7 @@ def _points_on_further_results(analysis: Analysis) -> Iterator[Point]:
 
 def _outliers_in_the_stresses(analysis: Analysis) -> Iterator[Point]:
     """Each stress without the false and doubtful bursts that it still holds, if any."""
-    outliers = {name: RecordFacts(c.bursts).outliers for name, c in analysis.components.items()}
+    outliers = {name: profile_of(c.bursts).outliers for name, c in analysis.components.items()}
     for pair, (_, used) in analysis.stresses.items():
         kept = any(
             outliers[n].doubtful.size

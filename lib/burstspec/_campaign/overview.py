@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from .._spectrum.forms import REFERENCES, von_karman_for
+from .._results.forms import REFERENCES, von_karman_for
 from .._support.style import COLOURS, STYLE, drawable, literal, plain_decades
 from .traverses import Traverse
 from .words import DISSIPATIONS, Row, stresses

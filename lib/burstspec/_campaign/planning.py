@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from .._estimators.plan import duration_for, plan_spectrum
+from .._fronts.plan import duration_for, plan_spectrum
 from .._support.table import roughly
 from .._support.warning_classes import ShortRecordWarning
 from .component import Component

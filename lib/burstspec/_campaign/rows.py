@@ -5,7 +5,7 @@ import re
 from itertools import combinations_with_replacement
 from typing import Any
 
-from .._statistics.facts import has_mean_flow
+from .._core.moments import has_mean_flow
 from .analysis import Analysis
 from .component import Component, value_and_error
 from .judgement import Judgement

@@ -8,9 +8,9 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from .._core.weights import WeightedBursts
 from .._diagnosis.findings import DATA_DENSITY, DATA_RATE, REPEATS, SPIKES, VELOCITY_BIAS
-from .._statistics.facts import RecordFacts
-from .._statistics.weights import WeightedBursts
+from .._profile.profile import Profile, profile_of
 from .._support.table import counted, roughly
 from .._support.warning_classes import (
     AccuracyWarning,
@@ -172,7 +172,7 @@ def _from_note(note: BurstspecWarning) -> Point:
 
 def _findings(component: Component, speed: float) -> Iterator[tuple[str, str, str, Effect]]:
     """The topic, cause, advice and effect of each thing that is amiss."""
-    facts, weights = RecordFacts(component.bursts), component.weighted.weights
+    facts, weights = profile_of(component.bursts), component.weighted.weights
     known = component.bursts.residence_time is not None
     for finding in component.findings:
         topic, cause, advice = finding.topic, finding.cause, finding.advice
@@ -203,7 +203,7 @@ def _findings(component: Component, speed: float) -> Iterator[tuple[str, str, st
         yield "Noise", cause, advice, Effect(rms=added, in_one_channel=True)
 
 
-def _outliers(component: Component, facts: RecordFacts) -> Iterator[tuple[str, str, str, Effect]]:
+def _outliers(component: Component, facts: Profile) -> Iterator[tuple[str, str, str, Effect]]:
     """The moments are given both ways. Only bursts that the results still hold have an effect."""
     genuine, every = facts.genuine(component.weighted.weights), component.as_read
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._estimators.grids import DENSE_ENOUGH
-from .._statistics.arrivals import GAP, MANY_REPEATS
-from .._statistics.facts import RecordFacts
-from .._statistics.spikes.verdict import Outliers
-from .._statistics.time_scale import Uncertain
-from .._statistics.weights import WeightedBursts
+from .._assessment.biases import DENSE_ENOUGH
+from .._core.time_scale import Uncertain
+from .._core.weights import WeightedBursts
+from .._profile.arrivals import GAP, MANY_REPEATS
+from .._profile.profile import Profile, profile_of
+from .._profile.spikes.verdict import Outliers
 from .._support.checks import Floats
 from .symptoms import by_speed, change_of_mean, closest_difference, heavy_bursts
 
@@ -71,12 +71,12 @@ def _concern(topic: str, cause: str, advice: str) -> Finding:
     return Finding(topic, True, f"{cause} {advice}", advice)
 
 
-def on_arrivals(facts: RecordFacts) -> list[Finding]:
+def on_arrivals(facts: Profile) -> list[Finding]:
     """These are the same for all components of a coincident measurement."""
     return [check(facts) for check in (_data_rate, _dead_time, _clustering, _gaps, _repeats)]
 
 
-def _data_rate(facts: RecordFacts) -> Finding:
+def _data_rate(facts: Profile) -> Finding:
     bursts = facts.bursts
     text = f"{len(bursts):,} bursts in {bursts.duration:.4g} s, {bursts.rate:,.4g} a second."
     if len(bursts) < 2000:  # fewer leave under a decade with errors of 20 %
@@ -84,7 +84,7 @@ def _data_rate(facts: RecordFacts) -> Finding:
     return _fine(DATA_RATE, text)
 
 
-def _dead_time(facts: RecordFacts) -> Finding:
+def _dead_time(facts: Profile) -> Finding:
     dead_time = facts.dead_time.mean
     if not dead_time or facts.evenly_sampled:
         return _fine(DEAD_TIME, "The shortest intervals show none.")
@@ -100,7 +100,7 @@ def _dead_time(facts: RecordFacts) -> Finding:
     return _fine(DEAD_TIME, text)
 
 
-def _clustering(facts: RecordFacts) -> Finding:
+def _clustering(facts: Profile) -> Finding:
     text = f"The intervals spread by {facts.clustering:.2f} times their mean (Poisson: 1)."
     # Three standard errors, and a tenth because the usual value is only an estimate.
     margin = 0.1 + 3 / np.sqrt(len(facts.bursts))
@@ -114,7 +114,7 @@ def _clustering(facts: RecordFacts) -> Finding:
     return _fine(CLUSTERING, f"{text} That is no more than usual.")
 
 
-def _gaps(facts: RecordFacts) -> Finding:
+def _gaps(facts: Profile) -> Finding:
     gaps = facts.gaps
     if gaps.count:
         return _concern(
@@ -125,7 +125,7 @@ def _gaps(facts: RecordFacts) -> Finding:
     return _fine(GAPS, f"None; the longest interval is {gaps.longest:.3g} s.")
 
 
-def _repeats(facts: RecordFacts) -> Finding:
+def _repeats(facts: Profile) -> Finding:
     share = facts.repeats.count / len(facts.bursts)
     if not share:
         return _fine(REPEATS, "No sign of it.")
@@ -141,7 +141,7 @@ def _repeats(facts: RecordFacts) -> Finding:
 
 
 def on_velocities(weighted: WeightedBursts, time_scale: Uncertain | None) -> list[Finding]:
-    facts = RecordFacts(weighted.bursts)
+    facts = profile_of(weighted.bursts)
     return [
         _spikes(facts.outliers),
         _steadiness(WeightedBursts(facts.turbulence, None).without(weighted.excluded)),
@@ -225,7 +225,7 @@ def on_weights(
 ) -> Iterator[Finding]:
     share = abs(bias) / (weighted.rms or 1.0)
     shift = f"the mean by {-bias:+.3g} m/s, {100 * share:.0f} % of the rms."
-    if RecordFacts(weighted.bursts).evenly_sampled:
+    if profile_of(weighted.bursts).evenly_sampled:
         yield _fine(VELOCITY_BIAS, "The samples are evenly spaced, so there is none.")
         return
     if weighted.bursts.residence_time is None:

@@ -5,7 +5,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._statistics.weights import WeightedBursts
+from .._core.weights import WeightedBursts
+from .._profile.profile import profile_of
 from .._support.style import BLUE, RED, STYLE, literal
 from .symptoms import by_speed
 
@@ -43,7 +44,10 @@ def _rate(ax: Axes, weighted: WeightedBursts, some: slice) -> None:
 def _intervals(ax: Axes, weighted: WeightedBursts, some: slice) -> None:
     intervals = np.diff(weighted.bursts.time)
     # Nothing shorter than this is expected of Poisson arrivals.
-    low = min(max(3 / (weighted.rate * weighted.size), 3 * weighted.tick), 0.01 / weighted.rate)
+    low = min(
+        max(3 / (weighted.rate * weighted.size), 3 * profile_of(weighted.bursts).tick),
+        0.01 / weighted.rate,
+    )
     edges = np.geomspace(low, max(intervals.max(), 5 / weighted.rate), 31)
     expected = -len(intervals) * np.diff(np.exp(-weighted.rate * edges))
     ax.stairs(np.histogram(intervals, edges)[0], edges, color=BLUE, label="measured")

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from .._bursts import Bursts
-from .._statistics.facts import RecordFacts
-from .._statistics.time_scale import Uncertain
-from .._statistics.weights import WeightedBursts
+from .._core.time_scale import Uncertain
+from .._core.weights import WeightedBursts
+from .._profile.profile import profile_of
 from .._support.table import Shown, Table
 from .findings import Finding, on_arrivals, on_velocities, on_weights
 
@@ -104,11 +104,11 @@ def diagnose(bursts: Bursts, *, workers: int | None = None) -> Diagnosis:
     >>> [finding.topic for finding in diagnosis.findings if finding.concern]
     ['Dead time']
     """
-    facts = RecordFacts(bursts)
+    facts = profile_of(bursts)
     weighted = facts.genuine()
     unbiased = facts.genuine("interarrival") if bursts.residence_time is None else weighted
     bias = facts.genuine("none").mean - unbiased.mean
-    time_scale = facts.time_scale(workers)
+    time_scale = facts.time_scale
     findings = [
         *on_arrivals(facts),
         *on_velocities(weighted, time_scale),

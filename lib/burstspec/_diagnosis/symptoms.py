@@ -1,11 +1,11 @@
-"""Measurements that only the diagnosis needs. Those that others need too are `RecordFacts`."""
+"""Measurements that only the diagnosis needs. Those that others need too are `Profile`."""
 
 from itertools import pairwise
 
 import numpy as np
 
-from .._statistics.arrivals import STUCK
-from .._statistics.weights import WeightedBursts
+from .._core.weights import WeightedBursts
+from .._profile.arrivals import STUCK
 from .._support.checks import Floats
 
 

@@ -36,7 +36,15 @@ def one_of(name: str, value: Any, literal: Any) -> None:
 
 
 def frozen(values: Any, dtype: Any = np.float64) -> NDArray[Any]:
-    """A contiguous read-only copy, which leaves the caller's array writable."""
+    """A contiguous read-only copy, which leaves the caller's array writable.
+
+    An array that this function has made cannot change, and so is shared rather than copied again.
+    """
+    base = getattr(values, "base", None)
+    if isinstance(base, np.ndarray) and base.flags.owndata and not base.flags.writeable:
+        whole = values.__array_interface__ == base.__array_interface__
+        if whole and base.dtype == dtype and base.flags.c_contiguous:
+            return base.view()
     array = np.array(values, dtype=dtype, order="C")
     array.flags.writeable = False
     return array.view()

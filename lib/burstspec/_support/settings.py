@@ -49,6 +49,8 @@ class Settings(TypedDict, total=False):
     bridge: bool
     delay: float  # the lag on which a cross-spectrum's window is centred
 
+    assessed: bool  # False after assess=False; otherwise absent
+
     # What the method found
     bursts_unused: int  # after the last complete record
     bridged_slots: int  # taken from their neighbours, for want of pairs

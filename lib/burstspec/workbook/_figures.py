@@ -12,8 +12,8 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._spectrum.bands import between
-from .._spectrum.result import Spectrum
+from .._core.bands import between
+from .._results.spectrum import Spectrum
 from .._support.atomic import atomic
 from .._support.checks import Floats
 from .._support.style import STYLE, colour_of, literal, render

@@ -14,10 +14,10 @@ from .._campaign.notes import noting
 from .._campaign.options import Options
 from .._campaign.verdict import judge
 from .._campaign.words import WEIGHTS, plus_minus
+from .._fronts.despike import despike
+from .._profile.profile import profile_of
 from .._read import read_channels
-from .._spectrum.forms import Form
-from .._statistics.despike import despike
-from .._statistics.facts import RecordFacts
+from .._results.forms import Form
 from .._support.choices import Method, Spikes
 from .._support.style import ORANGE, STYLE, colour_of
 
@@ -28,7 +28,7 @@ class FileScene:
     def __init__(self, path: str | os.PathLike[str], reading: dict[str, Any]) -> None:
         self.channels = read_channels(path, **reading)
         self._component = lru_cache(16)(self._analyse)
-        self.speed = math.hypot(*(RecordFacts(b).genuine().mean for b in self.channels.values()))
+        self.speed = math.hypot(*(profile_of(b).genuine().mean for b in self.channels.values()))
         self.start = min(bursts.time[0] for bursts in self.channels.values())
         self.duration = max(bursts.time[-1] for bursts in self.channels.values()) - self.start
 

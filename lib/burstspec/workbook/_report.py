@@ -20,8 +20,8 @@ from .._campaign.report import show
 from .._campaign.rows import rows_of
 from .._campaign.verdict import MEAN, RMS, SPECTRUM, TOLERANCE
 from .._campaign.words import GOOD, WEIGHTS, readable
-from .._spectrum.curve import annotated
-from .._spectrum.result import Spectrum
+from .._results.curve import annotated
+from .._results.spectrum import Spectrum
 from .._support.choices import Method
 from .._support.style import render
 from .._support.table import Table, roughly

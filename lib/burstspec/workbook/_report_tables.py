@@ -8,9 +8,9 @@ from .._campaign.component import Component
 from .._campaign.notes import noting
 from .._campaign.rows import in_a_column
 from .._campaign.words import WEIGHTS, Row, measured, plus_minus, variance_in_words
-from .._spectrum.peak import Peak
-from .._spectrum.result import Spectrum
-from .._statistics.moments import moments as moments_of
+from .._fronts.moments import moments as moments_of
+from .._results.peak import Peak
+from .._results.spectrum import Spectrum
 from .._support.table import Table, counted, roughly
 
 _ELSEWHERE = ("sides", "method", "source", "bursts", "rate", "burstspec", "sha256", "channel")

@@ -11,15 +11,15 @@ from matplotlib.figure import Figure
 
 from .. import theory
 from .._campaign.notes import noting
-from .._estimators.direct import direct_spectrum
-from .._estimators.hold import sample_and_hold_spectrum
-from .._estimators.increment import increment_spectrum
-from .._estimators.likelihood import likelihood_spectrum
-from .._estimators.phase_average import phase_average
-from .._estimators.slotted import slotted_spectrum
-from .._estimators.wavenumber import wavenumber_spectrum
+from .._fronts.direct import direct_spectrum
+from .._fronts.hold import sample_and_hold_spectrum
+from .._fronts.increment import increment_spectrum
+from .._fronts.likelihood import likelihood_spectrum
+from .._fronts.phase_average import phase_average
+from .._fronts.slotted import slotted_spectrum
+from .._fronts.wavenumber import wavenumber_spectrum
+from .._results.spectrum import Spectrum
 from .._simulator.simulation import Simulation, simulate
-from .._spectrum.result import Spectrum
 from .._support.checks import Floats
 from .._support.style import BLUE, GREEN, RED, STYLE, colour_of, plain_decades
 

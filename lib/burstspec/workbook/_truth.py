@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._spectrum.bands import band_average
-from .._spectrum.result import Spectrum
+from .._core.bands import band_average
+from .._results.spectrum import Spectrum
 from .._support.checks import Floats
 
 

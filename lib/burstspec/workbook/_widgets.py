@@ -11,7 +11,7 @@ import ipywidgets
 from matplotlib.figure import Figure
 
 from .._read import SUFFIXES
-from .._spectrum.forms import Form
+from .._results.forms import Form
 from .._support.choices import Method
 from .._support.style import render
 from ._file_scene import FileScene

@@ -1,0 +1,130 @@
+"""The sum of the blocks' log-likelihoods, for a velocity in standard deviations.
+
+Its *score* is its derivative by log S, which is kept by group of bursts for the errors.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from ..._core.smooth_weights import SmoothlyWeighted
+from ..._profile.outline.periodogram import group_count
+from ..._support.checks import Floats, Integers
+from ..._support.threads import checkpoint, thread_map
+from . import blocks
+from .blocks import Blocks
+from .lags import LagGrid
+from .thinning import Thinning
+
+_PIECE = 1 << 16
+
+
+@dataclass(frozen=True)
+class Score:
+    """The blocks' `value`, and its derivatives."""
+
+    value: float
+    by_log_psd: Floats
+    by_noise: float
+    estimates: Callable[[], tuple[Floats, Floats]]  # both with their errors, which few passes need
+
+
+class BlockTerm:
+    """The blocks of every group or, for a quick early fit, the first `share` of each group."""
+
+    def __init__(
+        self,
+        weighted: SmoothlyWeighted,
+        thinning: Thinning,
+        grid: LagGrid,
+        share: float,
+        workers: int | None,
+    ) -> None:
+        self.frequency, self.width = grid.frequency, grid.width
+        self._weighted, self._grid, self._workers = weighted, grid, workers
+        self._thinning = thinning
+        edges = pairwise(np.linspace(0, weighted.size, group_count(weighted.size) + 1).astype(int))
+        self._bounds = [(int(a), int(a + math.ceil(share * (b - a)))) for a, b in edges]
+        self._sizes = np.array([b - a for a, b in self._bounds])
+        self.size = int(self._sizes.sum())
+        self._samples: dict[int, tuple[Integers, Floats]] = {}
+        # Blocks are cut anew for every pass, unless they are few enough to keep.
+        self._kept: dict[int, Blocks] | None = None
+        if self.size <= 1 << 22:
+            self._kept = {
+                start: self._cut(start, stop)
+                for a, b in self._bounds
+                for start, stop in _spans(a, b)
+            }
+
+    def score(self, psd: Floats, noise: float) -> Score:
+        table = self._grid.tables(psd[None], np.array([noise]))[0]
+        rows = np.zeros((1 + len(self._bounds), len(table)))
+
+        def add_group(g: int) -> float:
+            return sum(
+                blocks.log_likelihood(
+                    part.ticks, part.velocity, len(part.index), table, rows[1 + g]
+                )
+                for part in self._pieces(g)
+            )
+
+        values = thread_map(add_group, range(len(self._bounds)), self._workers)
+        rows /= self._thinning.count
+        rows[0] = rows.sum(axis=0)
+        rows[1:] -= np.outer(self._sizes / self._sizes.sum(), rows[0])
+        rows[1:] *= math.sqrt(len(self._sizes) / (len(self._sizes) - 1))
+
+        @cache
+        def estimates(count: int | None = None) -> tuple[Floats, Floats]:
+            by_psd, by_noise = self._grid.gradients(rows[:count])
+            return by_psd * psd, by_noise
+
+        by_log_psd, by_noise = estimates(1)
+        return Score(sum(values) / self._thinning.count, by_log_psd[0], by_noise[0], estimates)
+
+    def information(self, psd: Floats, noise: float, design: Floats, samples: int) -> Floats:
+        """Fisher's matrix from about `samples` blocks."""
+        sample, counts = self._sample(samples)
+        noises = np.zeros(1 + design.shape[1])
+        noises[:2] = noise
+        tables = self._grid.tables(np.vstack([psd, design.T * psd]), noises, self._workers)
+        table, slopes = tables[0].copy(), tables[1:].T.copy()
+        parts = [slice(start, start + 32) for start in range(0, len(counts), 32)]
+        matrices = thread_map(
+            lambda part: blocks.information(sample[part], counts[part], table, slopes),
+            parts,
+            self._workers,
+        )
+        return np.sum(matrices, axis=0)
+
+    def _pieces(self, g: int) -> Iterator[Blocks]:
+        for start, stop in _spans(*self._bounds[g]):
+            checkpoint()
+            yield self._cut(start, stop) if self._kept is None else self._kept[start]
+
+    def _cut(self, start: int, stop: int) -> Blocks:
+        checkpoint()
+        return blocks.cut_blocks(self._weighted, self._grid, self._thinning.survivors(start, stop))
+
+    def _sample(self, size: int) -> tuple[Integers, Floats]:
+        if size not in self._samples:
+            # Choosing among more than about a hundred times as many would gain nothing.
+            pieces = [next(self._pieces(g)) for g in range(len(self._bounds))]
+            step = sum(len(piece.ticks) for piece in pieces) // (100 * size) + 1
+            pool = np.vstack([piece.ticks[::step] for piece in pieces])
+            ticks, counts = blocks.sample(pool, size)
+            every = sum(len(piece.ticks) for piece in pieces) / len(pool) / self._thinning.count
+            self._samples[size] = (
+                ticks,
+                counts * every * self.size / np.minimum(self._sizes, _PIECE).sum(),
+            )
+        return self._samples[size]
+
+
+def _spans(first: int, last: int) -> Iterator[tuple[int, int]]:
+    return pairwise([*range(first, last, _PIECE), last])

@@ -1,0 +1,137 @@
+"""The course of one fit: a first guess, and rounds of fitting and refining."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._core.bands import Band
+from ..._core.estimate import Estimate
+from ..._core.increments import Increments, from_increments
+from ..._core.smooth_weights import SmoothlyWeighted
+from ..._core.weights import WeightedBursts
+from ..._profile.grids import default_band
+from ..._profile.outline.fit import Outline, fit_outline
+from ..._profile.outline.shape import OnGrid, Shape, Spline
+from ..._profile.outline.whittle import Whittle
+from ..._profile.profile import Profile
+from ..._support.checks import Floats
+from ..._support.settings import Settings
+from ..._support.threads import thread_map
+from .block_term import BlockTerm
+from .blocks import SIZE
+from .fit import Fit
+from .lags import LagGrid
+from .result import constant_result, result
+from .thinning import Thinning
+
+_EARLY = 25_000  # bursts, at least, in a fit on part of a long record
+_ROUNDS = 8  # of adding splines
+_MOST_DETAILS = 72
+_CHECKED = 250_000  # bursts, whose increments give the first guess and check the result
+_KAPPA = 3.0  # periods in the increments' window: few, for little scatter
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """The `estimate`, the same without its cycles as `smooth`, and what it can be checked against.
+
+    Those are the periodogram in `whittle`, and the `increments`. `model` is the fitted spectrum at
+    the frequencies of the `grid`.
+    """
+
+    estimate: Estimate
+    smooth: Floats
+    whittle: Whittle
+    increments: Increments
+    grid: LagGrid
+    model: Floats
+
+
+def fit_spectrum(
+    weighted: WeightedBursts,
+    profile: Profile,
+    band: Band,
+    iterations: int,
+    report: Callable[[], object],
+    workers: int | None,
+) -> Fitted | Estimate:
+    """A constant velocity needs no fit, and gives a bare estimate of zeros."""
+    turbulence = SmoothlyWeighted(weighted, profile.turbulence)
+    # The model covers more than the default band: power left out of it would bias the rest.
+    f_max = min(2 * max(band[1], default_band(profile)[1]), max(band[1], 0.5 / profile.tick))
+    low = min(max(30 / weighted.duration, weighted.rate / 100), f_max / 20)
+    if turbulence.variance == 0:
+        return constant_result(weighted, profile, band)
+
+    def for_the_blocks() -> tuple[Increments, Thinning, LagGrid, BlockTerm]:
+        sample = turbulence.sample(_CHECKED)
+        increments = from_increments(sample, (low, f_max / 2), _KAPPA, profile.tick, 1)
+        thinning = Thinning(turbulence)
+        block = SIZE / thinning.share
+        grid = LagGrid(weighted.rate, profile.resolution, 1 / weighted.duration, f_max, block)
+        return increments, thinning, grid, BlockTerm(turbulence, thinning, grid, 1.0, workers)
+
+    def first_fit() -> Outline:
+        usual = profile.genuine()
+        if weighted.weights == usual.weights and np.array_equal(weighted.excluded, usual.excluded):
+            return profile.outline
+        return fit_outline(turbulence, profile)
+
+    # Neither of these two can use a second thread, so they run side by side.
+    tasks: list[Callable[[], Any]] = [first_fit, for_the_blocks]
+    outline, (increments, thinning, grid, blocks) = thread_map(lambda task: task(), tasks, workers)
+    shape = replace(outline.shape, f_max=f_max, stiffness=1.0, free_flanks=True)
+    parameters, curvature = _first_guess(shape, outline, increments), None
+    for share in (1 / 216, 1 / 36, 1 / 6):  # most of the steps are taken on few of the bursts
+        if share * weighted.size > _EARLY:
+            some = BlockTerm(turbulence, thinning, grid, share, workers)
+            early = Fit(shape, outline.periodogram, some, report, curvature)
+            parameters = early.maximise(early.at(parameters), iterations, lambda _: True).parameters
+            curvature = early.curvature
+
+    known = None
+    for remaining in reversed(range(_ROUNDS)):
+        fit = Fit(shape, outline.periodogram, blocks, report, curvature)
+        room = _MOST_DETAILS - len(shape.details) if remaining else 0
+        knees: Callable[[Floats], list[Spline]] = shape.knees if room else lambda _: []
+        maximum = fit.maximise(fit.at(parameters, known), iterations, knees)
+        details = list(
+            dict.fromkeys(fit.missing_details(maximum.last) + knees(maximum.parameters))
+        )[:room]
+        if not details:
+            break
+        shape, parameters = shape.extended(maximum.last.parameters, details)
+        known, curvature = maximum.last.blocks, None
+    estimate, smooth = result(weighted, profile, turbulence.variance, fit, maximum, band, grid)
+    estimate.settings.update(Settings(thinnings=thinning.count, thinning_keeps=thinning.share))
+    model = OnGrid(shape, grid.frequency, grid.width).psd(maximum.last.parameters)
+    whittle = maximum.last.whittle
+    return Fitted(estimate, smooth, whittle, increments, grid, turbulence.variance * model)
+
+
+def _first_guess(shape: Shape, outline: Outline, increments: Increments) -> Floats:
+    """The outline as far as it reaches, then the increments, and a falling line beyond both."""
+    old, knots, variance = outline.shape, np.log(shape.knots), outline.variance
+    within = old.knots <= outline.reach
+    log_f, log_psd = np.log(old.knots[within]), outline.parameters[old.base][within]
+
+    f, estimate = increments.in_bands()
+    clear = estimate[0] > 3 * np.linalg.norm(estimate[1:], axis=0)
+    clear &= (np.roll(clear, 1) | np.roll(clear, -1)) & (f > 1.2 * outline.reach)
+    for peak in old.peaks:  # the increments spread a peak over their window
+        clear &= np.abs(np.log(f / peak.centre)) > 0.6
+    on_peaks = 1 + sum(OnGrid(old, f[clear]).peaks(outline.parameters))
+    log_f = np.append(log_f, np.log(f[clear]))
+    log_psd = np.append(log_psd, np.log(estimate[0, clear] / variance / on_peaks))
+    if not log_f.size:
+        log_f, log_psd = np.log([shape.rate]), np.log([0.1 / shape.rate])
+    fall = -2.0
+    if len(log_f) > 2:
+        fall = np.clip((log_psd[-1] - log_psd[-3]) / (log_f[-1] - log_f[-3]) - 1, -6, -2)
+    heights = np.interp(knots, log_f, log_psd) + fall * np.maximum(knots - log_f[-1], 0)
+    noise = max(increments.noise[0], 0.0) + np.linalg.norm(increments.noise[1:])
+    log_noise = np.log(max(noise / variance, 1e-7))
+    flanks = np.zeros(shape.flanks.stop - shape.flanks.start)
+    return np.concatenate([[log_noise], heights, flanks, outline.parameters[old.linear :]])

@@ -1,0 +1,221 @@
+"""Finding a cycle in the bursts alone, and telling it from a peak of random oscillation.
+
+Both stand out in the periodogram. But a random oscillation, such as vortex shedding, swells and
+fades, whereas a cycle keeps its amplitude even while its speed wanders. So each prominent place in
+the periodogram is examined, and counts as a cycle only if its amplitude is steady.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.fft
+from scipy import ndimage
+
+from ..._core.binning import on_grid
+from ..._core.fourier_sums import plan
+from ..._core.weights import Piece, WeightedBursts
+from ..._support.checks import Floats
+
+LEAST_CYCLES = 10  # fewer leave too few frequencies below the line to show its background
+HIGHEST = 50.0  # times the data rate, up to which a cycle is sought
+_FREQUENCIES = 1 << 17  # in one periodogram; higher ones are searched in a shorter part
+_EXAMINED = 4  # places, at most
+_FALSE_ALARM = 1e-5  # that chance makes a line, in each factor of e in frequency
+# A line is steady if it has this many times the power of the eight frequencies beside it. A random
+# peak four frequencies wide does that in about one record of a thousand.
+_ALONE = 25.0
+# The relative variance of the squared amplitude is 1 for a random oscillation. A quarter of that
+# allows a cycle's amplitude to vary by 25 %.
+_STEADY = 0.25
+
+
+@dataclass(frozen=True)
+class Line:
+    """A prominent place in the periodogram: its frequency and its full width, in Hz."""
+
+    frequency: float
+    width: float
+
+
+def steady_lines(
+    weighted: WeightedBursts, part: slice, f_max: float
+) -> Iterator[tuple[Line, Piece, Floats]]:
+    """The prominent lines up to `f_max` whose amplitude is steady, in that `part` of the bursts.
+
+    Each comes with all of those bursts, and their rough turns. Low frequencies are searched in the
+    whole part, and ever higher ones in ever less of it, so that the cost stays bounded.
+    """
+    total = part.stop - part.start
+    size, lowest = total, 0.0
+    while size >= 100:
+        piece = weighted.thinned(part.start, part.start + size, _FREQUENCIES)
+        span = piece.time[-1] - piece.time[0]
+        if span <= 0:
+            break
+        highest = min(f_max, _FREQUENCIES / span)
+        for line in _prominent(piece, lowest, highest):
+            turns, whole = rough_turns(piece, line), piece
+            if turns is not None and len(piece.time) < total:
+                whole = weighted.piece(part.start, part.stop)
+                turns = rough_turns(whole, line)
+            if turns is not None:
+                yield line, whole, turns
+        if highest == f_max:
+            break
+        size, lowest = size // 16, 0.9 * highest
+
+
+def periodogram(time: Floats, strength: Floats, f_max: float, padding: int = 1) -> Floats:
+    """The power up to `f_max`, at frequencies 1 / (`padding` × the span of the times) apart."""
+    span = time[-1] - time[0]
+    size = scipy.fft.next_fast_len(int(2.5 * f_max * span) + 8, real=True)
+    series = on_grid((time - time[0]) * (size / span), strength, size).astype(np.float32)
+    modes = scipy.fft.rfft(series, padding * size)[: int(padding * f_max * span) + 1]
+    return modes.real**2 + modes.imag**2
+
+
+def background(power: Floats, averaged: int = 1) -> Floats:
+    """The running mean that `power` would have without its lines, from running medians.
+
+    Each value of `power` is a mean of that many frequencies.
+    """
+    # The lowest frequencies, where the spectrum can be steep, get a short window.
+    level = ndimage.median_filter(power[:256], 21, mode="mirror")
+    if blocks := max(len(power) - 256, 0) // 128:
+        rows = power[256 : 256 + 128 * blocks].reshape(blocks, 128)
+        level = np.append(level, np.repeat(np.partition(rows, 64, axis=1)[:, 64], 128))
+    level = np.pad(level, (0, len(power) - len(level)), mode="edge")
+    median_over_mean = (1 - 1 / (9 * averaged)) ** 3  # Wilson and Hilferty's, for a gamma variable
+    return np.maximum(level / median_over_mean, 1e-12 * power.max() + 1e-30)
+
+
+def _prominent(piece: Piece, lowest: float, highest: float) -> Iterator[Line]:
+    """The places that stand out most from their background, at any width."""
+    span = piece.time[-1] - piece.time[0]
+    power = periodogram(piece.time, piece.weight * piece.fluctuation, highest)
+    found, averaged = [], 1
+    while len(power) > 2 * LEAST_CYCLES and averaged <= 4096:
+        ratio = power / background(power, averaged)
+        ratio[: max(LEAST_CYCLES if averaged == 1 else 4, int(lowest * span / averaged))] = 0
+        high = np.flatnonzero(ratio > 1 + 4 / np.sqrt(averaged))
+        # Minus the log of the chance of so high a mean, less that of the number of places tried.
+        surprise = averaged * (ratio[high] - 1 - np.log(ratio[high])) - np.log(high)
+        for i in np.argsort(-surprise)[: 2 * _EXAMINED]:
+            if surprise[i] > 7:
+                centre = (high[i] + 0.5) * averaged - 0.5
+                found.append((surprise[i], Line(centre / span, averaged / span)))
+        whole = len(power) // 4 * 4
+        power = (power[0:whole:4] + power[1:whole:4] + power[2:whole:4] + power[3:whole:4]) / 4
+        averaged *= 4
+    tried: list[Line] = []
+    for _, line in sorted(found, key=lambda item: -item[0]):
+        if len(tried) < _EXAMINED and not any(_same_place(line, other) for other in tried):
+            tried.append(line)
+            yield line
+
+
+def _same_place(line: Line, other: Line) -> bool:
+    """Whether examining one covers the other. A steady line can stand on a wide peak."""
+    alike = 1 / 5 < line.width / other.width < 5
+    return alike and abs(line.frequency - other.frequency) < 3 * max(line.width, other.width)
+
+
+def rough_turns(piece: Piece, line: Line) -> Floats | None:
+    """The phase of that line at each burst; None if its amplitude is not steady."""
+    time, strength = piece.time - piece.time[0], piece.weight * piece.fluctuation
+    span = time[-1]
+    cycles, width = line.frequency * span, max(line.width * span, 1.0)
+    # Frequencies to either side, in steps of 1 / span. The next harmonic must stay outside.
+    reach = int(min(max(24 * width, 96), 0.45 * cycles, _FREQUENCIES / 2))
+    if cycles < LEAST_CYCLES:
+        return None
+
+    near = int(min(4 * (width + 1), 4 * reach))
+    fine = np.abs(_modes(time, strength, line.frequency, 4 * span, near + 1))
+    k = 1 + int(np.argmax(fine[1:-1]))
+    bend = 2 * fine[k] - fine[k - 1] - fine[k + 1]
+    vertex = np.clip((fine[k + 1] - fine[k - 1]) / (2 * bend), -1, 1) if bend > 0 else 0.0
+    frequency = line.frequency + (k + vertex - near - 1) / (4 * span)
+
+    modes = _modes(time, strength, frequency, span, reach)
+    # What a pure tone leaves at the other frequencies, through the gaps between the bursts.
+    sampling = _modes(time, piece.weight, 0.0, span, reach) / piece.weight.sum()
+    if _stands_alone(modes, sampling, frequency * span):
+        return frequency * piece.time
+    lead = _steady_envelope(modes, sampling)
+    if lead is None:
+        return None
+    return frequency * piece.time + np.interp(time, np.arange(len(lead)) * span / len(lead), lead)
+
+
+def _modes(time: Floats, strength: Floats, centre: float, period: float, reach: int) -> Any:
+    """Fourier sums at `centre` + k / `period`, for k from −`reach` to `reach`."""
+    shifted: Any = strength + 0j
+    if centre:  # within one turn, single precision is ample, and several times as fast
+        turns = centre * time
+        phase = (2 * np.pi * (np.rint(turns) - turns)).astype(np.float32)
+        shifted.real, shifted.imag = strength * np.cos(phase), strength * np.sin(phase)
+    planned = plan(1, 2 * reach + 1, 1, 1e-5, -1, upsampfac=2.0, spread_sort=0)
+    planned.setpts(2 * np.pi / period * time)
+    return planned.execute(shifted)
+
+
+def _stands_alone(modes: Any, sampling: Any, cycles: float) -> bool:
+    """Whether one frequency, the middle one, holds the whole line and is beyond chance."""
+    reach = len(modes) // 2
+    line = abs(modes[reach]) ** 2
+    rest = np.abs(modes - modes[reach] * sampling) ** 2
+    level = np.median(np.delete(rest, reach)) / np.log(2) + 1e-12 * line + 1e-300
+    beside = rest[max(reach - 4, 0) : reach + 5].sum() / 8
+    # Fisher's distribution. A median of n values is as good as the mean of about n / 2.
+    log_chance = -reach * np.log1p(line / level / reach)
+    return bool(line > _ALONE * beside and log_chance < np.log(_FALSE_ALARM / cycles))
+
+
+def _steady_envelope(modes: Any, sampling: Any) -> Floats | None:
+    """For a line that is spread out: its lead in turns over the middle frequency, at even times.
+
+    The band that holds the line is transformed back, which gives its amplitude and phase in time.
+    """
+    power, reach = np.abs(modes) ** 2, len(modes) // 2
+    level = np.quantile(power, 0.3) / -np.log(0.7) + 1e-12 * power.max() + 1e-300
+    # The band ends where the power is no longer twice the background's.
+    below, above = (
+        np.argmax(np.cumsum(side / level - 2)) for side in (power[reach::-1], power[reach:])
+    )
+    half, middle = 0.8 * (above + below) + 2, (above - below) / 2
+    k = np.arange(-reach, reach + 1)
+    outside = np.abs(k - middle) > half
+    if np.count_nonzero(outside) < 8:
+        return None
+    level = np.median(power[outside]) / np.log(2)
+    gain = np.exp(-(((k - middle) / half) ** 8))
+    noise = level * np.sum(gain**2)
+    excess = np.maximum(power - level, 0) * gain**2
+    # With less power the phase would slip by whole turns, or the band could be there by chance.
+    if np.sum(power * gain**2) < max(4 * noise, 100 * level):
+        return None
+
+    def in_time(band: Any) -> Any:
+        padded = np.zeros(scipy.fft.next_fast_len(4 * reach), complex)
+        padded[k] = band
+        return scipy.fft.ifft(padded, norm="forward")
+
+    envelope = in_time(modes * gain)
+    density = in_time(sampling * np.exp(-((k / half) ** 8))).real  # of the bursts; 1 on average
+    seen = density > 0.5
+    squares = np.abs(envelope[seen] / density[seen]) ** 2
+    noise *= np.mean(1 / density[seen])
+    signal = squares.mean() - noise
+    if signal <= 0:
+        return None
+    ratio = noise / signal
+    # Noise adds up to 4 × ratio: that much if it is in phase, as where bursts hit or miss a wake.
+    unsteadiness = squares.var() / signal**2 - 4 * ratio - ratio**2
+    # A random oscillation that spans few frequencies can look steady by chance.
+    independent = excess.sum() ** 2 / np.sum(excess**2)
+    if unsteadiness > _STEADY * independent / (independent + 8):
+        return None
+    return np.unwrap(np.angle(envelope)) / (2 * np.pi)

@@ -1,0 +1,232 @@
+"""Following the phase of a cycle without an encoder.
+
+A line gives a rough phase. The cycle's whole shape gives a far better one, above all if it has
+sharp edges. So the shape is fitted against the phase, and the phase against the shape, in turn.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from ..._core.weights import Piece, WeightedBursts
+from ..._support.blas import serial_blas
+from ..._support.checks import Floats, Integers
+from ..._support.splines import b_spline
+from ..arrivals import Arrivals
+from . import harmonics, search
+from .cycle import Cycle, Phase
+
+_SAMPLE = 200_000  # bursts
+_MOST_BLADES = 32  # the highest harmonic that is tried as the line that was found
+# What a spline's coefficient must gain, in twice the log-likelihood. Akaike's 2 predicts best, and
+# a little more guards against noise that is not quite white.
+_COST = 2.5
+_COST_OF_WANDER = 12.0  # more for any spline at all, so that a steady speed is found to be steady
+# The rms error in turns within which a wandering phase must be followed. A machine's inertia allows
+# that. Vortex shedding can keep its amplitude too, but its phase drifts at random within a few
+# cycles, and is never known so well.
+_FOLLOWED = 0.015
+
+
+@dataclass(frozen=True)
+class _Track:
+    turns: Floats
+    error: float  # rms, in turns
+    steady: bool
+
+
+def find_cycle(weighted: WeightedBursts, arrivals: Arrivals) -> Cycle | None:
+    """The most prominent cycle, if there is one, from the longest part between pauses."""
+    parts = arrivals.parts if len(arrivals.parts) <= 20 else [slice(0, weighted.size)]
+    longest = max(parts, key=lambda part: part.stop - part.start)
+    if weighted.variance == 0:
+        return None
+    f_max = min(search.HIGHEST * weighted.rate, 0.5 / arrivals.tick)
+    for line, piece, turns in search.steady_lines(weighted, longest, f_max):
+        with serial_blas():
+            track = _refine(piece, turns, _significant_harmonics(piece, turns))
+            if track.steady or track.error < _FOLLOWED:
+                return Cycle.fitted(weighted, _phase(weighted, parts, piece, line, track))
+    return None
+
+
+def _phase(
+    weighted: WeightedBursts, parts: list[slice], piece: Piece, line: search.Line, track: _Track
+) -> Phase:
+    """From the `track` of one line in one `piece`, to the turns of the fundamental in all parts."""
+    order = _order_of_the_line(piece, track.turns)
+    turns: Floats = track.turns / order
+    count = max(_significant_harmonics(piece, turns), order)
+    track = _refine(piece, turns, count, first=min(count, 8 * order))
+    shape = harmonics.plain_fit(track.turns, piece.fluctuation, piece.weight, count)
+
+    span = piece.time[-1] - piece.time[0]
+    frequency = float((track.turns[-1] - track.turns[0]) / span)
+    pieces = []
+    for part in parts:
+        start = weighted.bursts.time[part.start] - weighted.bursts.time[0]
+        turns = track.turns
+        if start != piece.time[0]:
+            turns = _continued(weighted.piece(part.start, part.stop), line, order, frequency, shape)
+        # Whole turns are added, so that the count runs on through a pause.
+        pieces.append(turns + np.round(frequency * start - turns[0]))
+    # Phase zero is arbitrary, so the largest excursion is put in the middle of the cycle.
+    seen = track.turns[:: len(track.turns) // 10_000 + 1]
+    extreme = seen[np.argmax(np.abs(harmonics.evaluate(shape, seen)))] % 1
+    return Phase(
+        np.concatenate(pieces) + 0.5 - extreme,
+        frequency,
+        "the bursts, at a steady speed" if track.steady else "the bursts, following the speed",
+        track.error,
+        0.0 if track.steady else speed_variation(piece.time, track.turns),
+        np.sqrt(6) * track.error / span,  # of a line through points with that rms error
+        0.0 if track.steady else _share_lost(piece, track.turns, shape),
+    )
+
+
+def _significant_harmonics(piece: Piece, turns: Floats) -> int:
+    """Tracking uses no more than these, lest it bend the phase until noise looks like shape."""
+    time, u, weight, _ = (column[:_SAMPLE] for column in piece)
+    shape, _ = harmonics.fit(time, turns[:_SAMPLE], u, weight)
+    return shape.shape[1] - 1
+
+
+def _share_lost(piece: Piece, turns: Floats, shape: harmonics.Amplitudes) -> float:
+    """The share of the record that has under half of the shape, as where a turn slipped."""
+    cycle = harmonics.evaluate(shape, turns)
+    scatter = np.average((piece.fluctuation - cycle) ** 2, weights=piece.weight)
+    # Windows that are each just long enough to give the amplitude to about 5 %.
+    count = int(np.clip(piece.weight @ cycle**2 / (600 * scatter + 1e-300), 1, 1000))
+    starts = harmonics.group_edges(turns, count)[:-1]
+    found, expected = (
+        np.add.reduceat(piece.weight * cycle * x, starts) for x in (piece.fluctuation, cycle)
+    )
+    return float(np.mean(found < expected / 2))
+
+
+def speed_variation(time: Floats, turns: Floats) -> float:
+    """The rms of the speed over its mean."""
+    step = len(time) // 2000 + 1
+    passed, elapsed = np.diff(turns[::step]), np.diff(time[::step])
+    speed = passed[elapsed > 0] / elapsed[elapsed > 0]
+    mean = passed.sum() / elapsed.sum()
+    return float(np.sqrt(np.average((speed / mean - 1) ** 2, weights=elapsed[elapsed > 0])))
+
+
+def _continued(
+    piece: Piece, line: search.Line, order: int, frequency: float, shape: harmonics.Amplitudes
+) -> Floats:
+    """The turns in another part of the record, shifted so that the same shape fits it."""
+    rough = search.rough_turns(piece, line) if len(piece.time) >= 100 else None
+    turns = frequency * piece.time
+    if rough is not None:
+        turns = _refine(piece, rough / order, len(shape) - 1).turns
+    some = slice(None, None, len(turns) // 5000 + 1)
+    shifts = np.arange(0, 1, 1 / 1024)
+    misfit = [
+        piece.weight[some]
+        @ (piece.fluctuation[some] - harmonics.evaluate(shape, turns[some] + x)) ** 2
+        for x in shifts
+    ]
+    return turns + shifts[np.argmin(misfit)]
+
+
+def _order_of_the_line(piece: Piece, turns: Floats) -> int:
+    """Which harmonic of the cycle the line is that has those turns.
+
+    If it is the q-th, the other harmonics show at multiples of 1/q of its frequency. They are
+    sought against the turns in place of the time, where a wandering speed does not blur them.
+    """
+    size = min(int(np.searchsorted(turns, turns[0] + 2**14)), 1 << 18)
+    turns, u, weight = turns[:size], piece.fluctuation[:size], piece.weight[:size]
+    rest = u - harmonics.evaluate(harmonics.plain_fit(turns, u, weight, 4), turns)
+    cycles = turns[-1] - turns[0]
+    power = search.periodogram(turns, weight * rest, 4.0, padding=4)
+    level = np.repeat(search.background(power[::4]), 4)[: len(power)]
+    gains = [0.0]
+    for q in range(2, min(_MOST_BLADES, int(cycles / 4)) + 1):
+        others = np.array([j for j in range(1, 4 * q) if j % q])
+        at = np.rint(4 * cycles * others / q).astype(int)
+        # Minus the log of the chance of so high a value, against a level that is good to 30 %.
+        surprise = 10 * np.log1p(power[at] / level[at] / 10)
+        gains.append(float(np.sum(np.maximum(surprise - 7, 0))))
+    if max(gains) < 8:  # which chance does about once in 10,000 records
+        return 1
+    return 1 + int(np.argmax(np.array(gains) > 0.95 * max(gains)))
+
+
+def _refine(piece: Piece, turns: Floats, count: int, first: int = 2) -> _Track:
+    """Gauss-Newton steps on the phase, against a shape of `first` and at last `count` harmonics.
+
+    Few harmonics come first, because a sharp shape gives no pull on a phase that is far off.
+    """
+    time, u, weight = piece.time, piece.fluctuation, piece.weight
+    most = int(np.clip(len(time) // 40, 1, count))
+    schedule = [min(first * 2**k, most) for k in range(8) if first * 2 ** (k - 1) < most] or [most]
+    # Each measurement of the phase comes from whole cycles, and from 16 bursts or more.
+    cycles = turns[-1] - turns[0]
+    each = np.ceil(cycles * max(16 / len(time), 1 / 100_000))
+    cell = (np.maximum(turns - turns[0], 0) / each).astype(np.int64)
+    for used in [*schedule, most]:
+        shape = harmonics.plain_fit(turns, u, weight, used)
+        slope = harmonics.slope(shape, turns)
+        pull = np.bincount(cell, weight * slope * (u - harmonics.evaluate(shape, turns)))
+        sharpness = weight * slope**2
+        precision = np.bincount(cell, sharpness).astype(float)
+        seen = precision > 0
+        when, mean_turns = (np.bincount(cell, sharpness * x)[seen] for x in (time, turns))
+        measured = (mean_turns + pull[seen]) / precision[seen]
+        track = _smooth(when / precision[seen], measured, precision[seen], time)
+        turns = track.turns
+    return track
+
+
+def _smooth(when: Floats, measured: Floats, precision: Floats, time: Floats) -> _Track:
+    """A straight line through the `measured` turns, or the spline that predicts them best."""
+    from scipy.interpolate import BSpline  # slow to import, and few records have a cycle
+
+    size, precision = len(when), precision / precision.mean()
+    trend = np.polynomial.Polynomial.fit(when, measured, 1, w=np.sqrt(precision))
+    lead = measured - trend(when)
+
+    def variance(fitted: Floats | float, parameters: int) -> float:
+        return float(precision @ (lead - fitted) ** 2 / max(size - parameters, 1)) + 1e-20
+
+    def criterion(fitted: Floats | float, parameters: int) -> float:
+        return size * np.log(variance(fitted, parameters)) + (_COST - 1) * parameters
+
+    best, spline, error = criterion(0.0, 2) - _COST_OF_WANDER, None, 2 * variance(0.0, 2)
+    for spans in np.unique(np.ceil(1.4 ** np.arange(40)).astype(int)):
+        if (parameters := spans + 3) > size / 2:
+            break
+        knots = time[0] + (time[-1] - time[0]) * np.arange(-3, spans + 4) / spans
+        first, values = _cubic_splines((when - time[0]) / (time[-1] - time[0]), spans)
+        heights = _least_squares(first, values, lead, precision, parameters)
+        fitted = np.sum(values * heights[first + np.arange(4)[:, None]], axis=0)
+        if (score := criterion(fitted, parameters)) < best:
+            best, spline = score, BSpline(knots, heights, 3)
+            error = parameters * variance(fitted, parameters)
+    turns = trend(time) if spline is None else trend(time) + spline(time)
+    return _Track(turns, float(np.sqrt(error / size)), spline is None)
+
+
+def _cubic_splines(x: Floats, spans: int) -> tuple[Integers, Floats]:
+    """At each x from 0 to 1: the first of the four B-splines that cover it, and their values."""
+    first = np.clip(x * spans, 0, spans - 1).astype(np.int64)
+    return first, b_spline(x * spans - first + 1 - np.arange(4)[:, None])
+
+
+def _least_squares(
+    first: Integers, values: Floats, target: Floats, precision: Floats, count: int
+) -> Floats:
+    """The heights of those splines. Each overlaps three others, so the equations are banded."""
+    bands, sums = np.zeros((4, count)), np.zeros(count)
+    for i in range(4):
+        sums += np.bincount(first + i, precision * values[i] * target, count)
+        for j in range(i, 4):
+            bands[j - i] += np.bincount(first + i, precision * values[i] * values[j], count)
+    # A slight pull between neighbouring heights carries the spline across spans without bursts.
+    bands[0] += 1e-4 * np.r_[1, np.full(count - 2, 2), 1]
+    bands[1, :-1] -= 1e-4
+    return linalg.solveh_banded(bands, sums, lower=True)

@@ -1,0 +1,1 @@
+"""What the public functions return, with its tables, files and plots."""
