@@ -46,7 +46,7 @@ def _against_the_periodogram(whittle: Whittle, frequency: Floats) -> Floats:
     """By what share the fit differs from the periodogram, beyond what chance explains."""
     worst = np.zeros(len(frequency))
     cells = cell_edges(frequency)
-    for low, high, ratio, gain in whittle.surprises():
+    for low, high, ratio, gain in whittle.departures():
         errors = np.sqrt(2 * gain)
         # The narrower the runs, the more of them there are, and the further the worst will be.
         chance = np.sqrt(

@@ -58,8 +58,8 @@ def interpolate_thin_slots(
         # One noisy slot must not set the whole gap, so several pin its far end.
         near = known[known <= 1.5 * gap]
         edge = np.average(estimate[:, near], axis=1, weights=pair_fraction[near])[:, None]
-        share = np.arange(gap) ** 2 / np.average(near**2.0, weights=pair_fraction[near])
-        estimate[:, :gap] = variance + (edge - variance) * share
+        middle = np.sqrt(np.average(near**2.0, weights=pair_fraction[near]))
+        estimate[:, :gap] = parabola(variance, edge, np.arange(gap) / middle)
         bias = (2 * gap - 1) * abs(variance[0, 0] - edge[0, 0])
     else:
         missing = max(1 - pair_fraction[0], 0.0)
@@ -71,3 +71,8 @@ def interpolate_thin_slots(
     share = (holes**2.0 - left**2.0) / np.maximum(right**2.0 - left**2.0, 1)
     estimate[:, holes] = estimate[:, left] + (estimate[:, right] - estimate[:, left]) * share
     return thin, float(bias)
+
+
+def parabola(at_zero: Floats, at_one: Floats, x: Floats) -> Floats:
+    """The bridge from lag zero. A covariance is even in the lag, so it starts as a parabola."""
+    return at_zero + (at_one - at_zero) * x**2

@@ -34,7 +34,7 @@ def plain_periodogram(
     own, used = np.zeros((2, len(groups), 1))
 
     def add_group(g: int) -> None:
-        for time, u, weight, _ in records.pieces(weighted, groups[g]):
+        for time, u, weight, _ in records.chunks(weighted, groups[g]):
             if total := weight.sum():
                 strength = weight * u * (np.sqrt(2 * records.length) / total)
                 transform.add(time, strength[None], power[g])
@@ -68,7 +68,7 @@ def deconvolved_periodogram(
     sampling = sums[:, 1] if division == "pooled" else np.zeros_like(sums[:, 1])
 
     def add_group(g: int) -> None:
-        for time, u, weight, _ in records.pieces(weighted, groups[g]):
+        for time, u, weight, _ in records.chunks(weighted, groups[g]):
             strengths = np.stack([weight * u, weight])
             variance[g] += np.sum(strengths[0] * u), weight.sum()
             if division == "pooled":

@@ -7,6 +7,7 @@ import numpy as np
 from .._support.checks import Floats
 from .._support.error_components import standard_error
 from .bands import Band, band_average, log_frequencies
+from .bridge import parabola
 from .estimate import Estimate
 from .lag_windows import Window, variable_window_on_nodes
 from .structure_function import Structure, structure_function
@@ -44,10 +45,10 @@ def from_increments(
     used = np.searchsorted(structure.lag, max_lag) + 1
     lag, half = structure.lag[:used], structure.estimate()[:, :used] / 2
     noise, first = _towards_zero_lag(structure, weighted.rate)
-    if lag[0] > 0:  # the covariance is even, so it crosses the dead time as a parabola
+    if lag[0] > 0:
         x = np.linspace(0, 1, 8, endpoint=False)
         lag = np.append(x * lag[0], lag)
-        half = np.hstack([noise + (first - noise) * x**2, half])
+        half = np.hstack([parabola(noise, first, x), half])
     rows = variable_window_on_nodes(structure.variance - half, lag, frequency, kappa)
     settings = weighted.settings(
         "increment",

@@ -17,7 +17,7 @@ def power_sums(weighted: WeightedBursts, edges: Integers, highest: int) -> Float
     sums = np.zeros((len(edges) - 1, highest + 1))
     for row, (start, stop) in zip(sums, pairwise(edges), strict=True):
         if stop > start:
-            _, u, term, _ = weighted.piece(start, stop)
+            _, u, term, _ = weighted.chunk(start, stop)
             for n in range(highest + 1):
                 row[n], term = term.sum(), term * u
     return sums
@@ -50,7 +50,7 @@ def sums_of_same_bursts(a: WeightedBursts, b: WeightedBursts, edges: Integers) -
     sums = np.zeros((len(edges) - 1, 4))
     for row, (start, stop) in zip(sums, pairwise(edges), strict=True):
         if stop > start:
-            (_, u, first, _), (_, v, second, _) = a.piece(start, stop), b.piece(start, stop)
+            (_, u, first, _), (_, v, second, _) = a.chunk(start, stop), b.chunk(start, stop)
             weight = (first + second) / 2
             row[:] = weight.sum(), weight @ u, weight @ v, weight @ (u * v)
     return sums

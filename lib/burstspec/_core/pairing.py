@@ -61,12 +61,12 @@ class Paired:
         rows = np.zeros((4, stop - start))
         for k, side in enumerate(self.sides):
             if self.coincident:
-                _, u, weight, _ = side.piece(start, stop)
+                _, u, weight, _ = side.chunk(start, stop)
                 rows[k::2] = weight * u, weight
                 continue
             first, last = np.searchsorted(self._places[k], [start, stop])
             if last > first:
-                _, u, weight, _ = side.piece(first, last)
+                _, u, weight, _ = side.chunk(first, last)
                 place = self._places[k][first:last] - start
                 rows[k::2] = [np.bincount(place, x, stop - start) for x in (weight * u, weight)]
         return rows

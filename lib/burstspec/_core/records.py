@@ -13,7 +13,7 @@ from .._support.memory import fits_in_memory
 from .._support.settings import Settings
 from .._support.threads import checkpoint
 from .._support.warning_classes import UnusedBurstsWarning
-from .weights import Piece, WeightedBursts
+from .weights import Chunk, WeightedBursts
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,13 @@ class Records:
             )
         return {"record_length": self.length, "records": len(self), "bursts_unused": unused}
 
-    def pieces(self, weighted: WeightedBursts, group: range) -> Iterator[Piece]:
+    def chunks(self, weighted: WeightedBursts, group: range) -> Iterator[Chunk]:
         """The bursts of each record in `group`, timed from the start of their record."""
         for r in group:
             checkpoint()
-            piece = weighted.piece(self.edges[r], self.edges[r + 1])
-            piece.time[:] -= self.start[r]
-            yield piece
+            chunk = weighted.chunk(self.edges[r], self.edges[r + 1])
+            chunk.time[:] -= self.start[r]
+            yield chunk
 
 
 def cut(weighted: WeightedBursts, length: float, *, keep_partial: bool = True) -> Records:

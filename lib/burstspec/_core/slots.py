@@ -125,7 +125,7 @@ def estimate_slots(
         products.append((later + rows_a_weight, later + rows_a_weight))
 
     def rows(g: int) -> Iterator[pair_sums.Record]:
-        for time, u, weight, weight_if_later in records.pieces(weighted, records.groups()[g]):
+        for time, u, weight, weight_if_later in records.chunks(weighted, records.groups()[g]):
             variance[g] += np.sum(weight * u * u), weight.sum()
             values = []
             for w in [weight, weight_if_later] if two_weights else [weight]:

@@ -18,7 +18,7 @@ from .weights import WeightedBursts, whole_ticks
 
 _PER_OCTAVE = 24
 _FINE_SLOTS = 8192
-_PIECE = 1 << 17
+_CHUNK = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def structure_function(
     # Octave k has the lags 24 to 47 in bins of 2**k widths.
     coarse = width * np.outer(2.0 ** np.arange(octaves), np.arange(_PER_OCTAVE, 2 * _PER_OCTAVE))
     reach = 2 * _PER_OCTAVE * width * 2 ** (octaves - 1)
-    step = max(_PIECE, int(4 * reach * weighted.rate))
+    step = max(_CHUNK, int(4 * reach * weighted.rate))
     time = weighted.bursts.time
 
     def group_sums(bounds: tuple[int, int]) -> tuple[Floats, Floats, Floats]:
@@ -69,7 +69,7 @@ def structure_function(
             checkpoint()
             own = min(step, bounds[1] - start)
             stop = int(np.searchsorted(time, time[start + own - 1] + reach, side="right"))
-            t, u, first, second = weighted.piece(start, stop)
+            t, u, first, second = weighted.chunk(start, stop)
             guard = weighted.rounding + 1e-6 * width
             _add_pairs(t, u, first, second, own, exact - guard, fine)
             # Pauses are shortened to what no lag spans, so that they take no bins.

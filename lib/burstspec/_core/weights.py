@@ -1,4 +1,4 @@
-"""Bursts as the estimators see them: weights and fluctuations, a piece at a time."""
+"""Bursts as the estimators see them: weights and fluctuations, a chunk at a time."""
 
 import math
 from functools import cached_property
@@ -16,11 +16,13 @@ from .sample import is_sampled, sample_indices
 LEAST_BURSTS = 32  # for a spectrum
 # On inter-arrival weights, in mean intervals. Under 1 % of Poisson's intervals are longer.
 _INTERVAL_CAP = 5.0
-_PIECE = 1 << 16
+_CHUNK = 1 << 16
 
 
-class Piece(NamedTuple):
-    """Consecutive bursts. A pair i < j has the weight `weight[i] * weight_if_later[j]`.
+class Chunk(NamedTuple):
+    """A run of consecutive bursts, which is handled at once.
+
+    A pair i < j has the weight `weight[i] * weight_if_later[j]`.
 
     The two differ only for inter-arrival weights, which are the intervals outside the pair.
     """
@@ -93,18 +95,18 @@ class WeightedBursts:
         # Summing about one of the values makes a constant signal exactly constant.
         origin = float(np.sort(velocity[:1001])[min(self.size, 1001) // 2])
         sums = np.zeros(3)
-        for start in range(0, self.size, _PIECE):
-            stop = min(start + _PIECE, self.size)
+        for start in range(0, self.size, _CHUNK):
+            stop = min(start + _CHUNK, self.size)
             weight, shifted = self._pair_weights(start, stop)[0], velocity[start:stop] - origin
             product = weight * shifted
             sums += weight.sum(), product.sum(), np.einsum("i,i", product, shifted)
         shift, square = sums[1:] / sums[0]
         return float(origin + shift), float(max(square - shift**2, 0.0))
 
-    def piece(self, start: int, stop: int) -> Piece:
+    def chunk(self, start: int, stop: int) -> Chunk:
         time = self.bursts.time[start:stop] - self.bursts.time[0]
         fluctuation = self.bursts.velocity[start:stop] - self.mean
-        return Piece(time, fluctuation, *self._pair_weights(start, stop))
+        return Chunk(time, fluctuation, *self._pair_weights(start, stop))
 
     def without(self, indices: Integers) -> "WeightedBursts":
         """The same bursts, with no weight on those at `indices` either."""
@@ -114,17 +116,17 @@ class WeightedBursts:
         other.excluded = np.union1d(self.excluded, indices)
         return other
 
-    def thinned(self, start: int, stop: int, most: int) -> Piece:
-        """That piece or, if it has over `most` bursts, every so-manyth of them."""
+    def thinned(self, start: int, stop: int, most: int) -> Chunk:
+        """That chunk or, if it has over `most` bursts, every so-manyth of them."""
         step = -(-(stop - start) // most)
         if step == 1:
-            return self.piece(start, stop)
+            return self.chunk(start, stop)
         indices = np.arange(start, stop, step)
         time, *rest = self._picked(indices).whole()
-        return Piece(time + (self.bursts.time[start] - self.bursts.time[0]), *rest)
+        return Chunk(time + (self.bursts.time[start] - self.bursts.time[0]), *rest)
 
-    def whole(self) -> Piece:
-        return self.piece(0, self.size)
+    def whole(self) -> Chunk:
+        return self.chunk(0, self.size)
 
     def sample(self, count: int) -> "WeightedBursts":
         """About `count` bursts from all over the record, for what needs no great precision."""
@@ -137,7 +139,7 @@ class WeightedBursts:
         return WeightedBursts(self.bursts[indices], self.weights).without(excluded)
 
     def excluded_from(self, start: int, stop: int) -> Integers:
-        """Indices within that piece."""
+        """Indices within that chunk."""
         low, high = np.searchsorted(self.excluded, [start, stop])
         return self.excluded[low:high] - start
 

@@ -28,8 +28,8 @@ def change_of_mean(weighted: WeightedBursts) -> tuple[float, float]:
     if count < 8:
         return 0.0, 0.0
     edges = np.linspace(0, weighted.size, count + 1).astype(int)
-    pieces = (weighted.piece(a, b) for a, b in pairwise(edges))
-    means = np.array([p.weight @ p.fluctuation / (p.weight.sum() or 1.0) for p in pieces])
+    chunks = (weighted.chunk(a, b) for a, b in pairwise(edges))
+    means = np.array([p.weight @ p.fluctuation / (p.weight.sum() or 1.0) for p in chunks])
     jumps = np.sort(np.diff(means) ** 2)[:-2]  # a step can fall within a segment, and so make two
     # A difference has twice the variance of a mean, and about 70 % of that is left in the rest.
     scatter = np.sqrt(jumps.mean() / 1.4) or np.inf

@@ -99,7 +99,7 @@ def noise_function(
     slots, power = round(length / width) + 1, np.zeros((1, transform.count + 1))
     pairs = np.zeros(slots)
     occupied = range(int(np.searchsorted(cuts.start, (records - 0.5) * length)))
-    for time, *_ in cuts.pieces(weighted, occupied):
+    for time, *_ in cuts.chunks(weighted, occupied):
         ones = np.ones((1, len(time)))
         pairs += all_pairs([(time, ones)], [(0, 0)], width, slots, weighted.rounding, False)[0]
         transform.add(time, ones, power)

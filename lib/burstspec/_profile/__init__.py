@@ -7,5 +7,6 @@
 - `cycles`: the part of the flow that repeats.
 - `outline`: a first, coarse spectrum, and its peaks.
 
+`lines` is the search that the last three share.
 `grids`, `segments` and `reference` derive from a profile what an estimator or its assessment needs.
 """

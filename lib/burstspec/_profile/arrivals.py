@@ -119,7 +119,7 @@ class Arrivals:
     @cached_property
     def gaps(self) -> Gaps:
         time, count, longest = self.bursts.time, 0, 0.0
-        for start in range(0, len(time) - 1, _SAMPLE):  # in pieces, to spare the memory
+        for start in range(0, len(time) - 1, _SAMPLE):  # in chunks, to spare the memory
             intervals = np.diff(time[start : start + _SAMPLE + 1])
             count += int(np.count_nonzero(intervals * self.bursts.rate > GAP))
             longest = max(longest, float(intervals.max()))

@@ -20,7 +20,7 @@ from .blocks import Blocks
 from .lags import LagGrid
 from .thinning import Thinning
 
-_PIECE = 1 << 16
+_CHUNK = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class BlockTerm:
                 blocks.log_likelihood(
                     part.ticks, part.velocity, len(part.index), table, rows[1 + g]
                 )
-                for part in self._pieces(g)
+                for part in self._chunks(g)
             )
 
         values = thread_map(add_group, range(len(self._bounds)), self._workers)
@@ -102,7 +102,7 @@ class BlockTerm:
         )
         return np.sum(matrices, axis=0)
 
-    def _pieces(self, g: int) -> Iterator[Blocks]:
+    def _chunks(self, g: int) -> Iterator[Blocks]:
         for start, stop in _spans(*self._bounds[g]):
             checkpoint()
             yield self._cut(start, stop) if self._kept is None else self._kept[start]
@@ -114,17 +114,17 @@ class BlockTerm:
     def _sample(self, size: int) -> tuple[Integers, Floats]:
         if size not in self._samples:
             # Choosing among more than about a hundred times as many would gain nothing.
-            pieces = [next(self._pieces(g)) for g in range(len(self._bounds))]
-            step = sum(len(piece.ticks) for piece in pieces) // (100 * size) + 1
-            pool = np.vstack([piece.ticks[::step] for piece in pieces])
+            chunks = [next(self._chunks(g)) for g in range(len(self._bounds))]
+            step = sum(len(chunk.ticks) for chunk in chunks) // (100 * size) + 1
+            pool = np.vstack([chunk.ticks[::step] for chunk in chunks])
             ticks, counts = blocks.sample(pool, size)
-            every = sum(len(piece.ticks) for piece in pieces) / len(pool) / self._thinning.count
+            every = sum(len(chunk.ticks) for chunk in chunks) / len(pool) / self._thinning.count
             self._samples[size] = (
                 ticks,
-                counts * every * self.size / np.minimum(self._sizes, _PIECE).sum(),
+                counts * every * self.size / np.minimum(self._sizes, _CHUNK).sum(),
             )
         return self._samples[size]
 
 
 def _spans(first: int, last: int) -> Iterator[tuple[int, int]]:
-    return pairwise([*range(first, last, _PIECE), last])
+    return pairwise([*range(first, last, _CHUNK), last])

@@ -33,7 +33,7 @@ class Thinning:
         self.count = 1 if self.share > 0.85 else min(round(_WORK / self.share), _MOST)
 
     def survivors(self, start: int, stop: int) -> Integers:
-        """Indices of the bursts that each thinning keeps of that piece, one after the other."""
+        """Indices of the bursts that each thinning keeps of that chunk, one after the other."""
         chance = self._weighted.of(slice(start, stop)) / self._certain
         chance[self._weighted.excluded_from(start, stop)] = 0.0
         return _survivors(chance, start, self.count)

@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 import scipy.fft
-from scipy import ndimage
 
-from ..._core.binning import on_grid
 from ..._core.fourier_sums import plan
-from ..._core.weights import Piece, WeightedBursts
+from ..._core.weights import Chunk, WeightedBursts
 from ..._support.checks import Floats
+from ..lines import background, log_likelihood_ratio, periodogram
 
 LEAST_CYCLES = 10  # fewer leave too few frequencies below the line to show its background
 HIGHEST = 50.0  # times the data rate, up to which a cycle is sought
 _FREQUENCIES = 1 << 17  # in one periodogram; higher ones are searched in a shorter part
+_WORTH_A_LOOK = 7.0  # the log-likelihood ratio that chance reaches in about one record of 100
 _EXAMINED = 4  # places, at most
 _FALSE_ALARM = 1e-5  # that chance makes a line, in each factor of e in frequency
 # A line is steady if it has this many times the power of the eight frequencies beside it. A random
@@ -41,7 +41,7 @@ class Line:
 
 def steady_lines(
     weighted: WeightedBursts, part: slice, f_max: float
-) -> Iterator[tuple[Line, Piece, Floats]]:
+) -> Iterator[tuple[Line, Chunk, Floats]]:
     """The prominent lines up to `f_max` whose amplitude is steady, in that `part` of the bursts.
 
     Each comes with all of those bursts, and their rough turns. Low frequencies are searched in the
@@ -50,15 +50,15 @@ def steady_lines(
     total = part.stop - part.start
     size, lowest = total, 0.0
     while size >= 100:
-        piece = weighted.thinned(part.start, part.start + size, _FREQUENCIES)
-        span = piece.time[-1] - piece.time[0]
+        chunk = weighted.thinned(part.start, part.start + size, _FREQUENCIES)
+        span = chunk.time[-1] - chunk.time[0]
         if span <= 0:
             break
         highest = min(f_max, _FREQUENCIES / span)
-        for line in _prominent(piece, lowest, highest):
-            turns, whole = rough_turns(piece, line), piece
-            if turns is not None and len(piece.time) < total:
-                whole = weighted.piece(part.start, part.stop)
+        for line in _prominent(chunk, lowest, highest):
+            turns, whole = rough_turns(chunk, line), chunk
+            if turns is not None and len(chunk.time) < total:
+                whole = weighted.chunk(part.start, part.stop)
                 turns = rough_turns(whole, line)
             if turns is not None:
                 yield line, whole, turns
@@ -67,45 +67,21 @@ def steady_lines(
         size, lowest = size // 16, 0.9 * highest
 
 
-def periodogram(time: Floats, strength: Floats, f_max: float, padding: int = 1) -> Floats:
-    """The power up to `f_max`, at frequencies 1 / (`padding` × the span of the times) apart."""
-    span = time[-1] - time[0]
-    size = scipy.fft.next_fast_len(int(2.5 * f_max * span) + 8, real=True)
-    series = on_grid((time - time[0]) * (size / span), strength, size).astype(np.float32)
-    modes = scipy.fft.rfft(series, padding * size)[: int(padding * f_max * span) + 1]
-    return modes.real**2 + modes.imag**2
-
-
-def background(power: Floats, averaged: int = 1) -> Floats:
-    """The running mean that `power` would have without its lines, from running medians.
-
-    Each value of `power` is a mean of that many frequencies.
-    """
-    # The lowest frequencies, where the spectrum can be steep, get a short window.
-    level = ndimage.median_filter(power[:256], 21, mode="mirror")
-    if blocks := max(len(power) - 256, 0) // 128:
-        rows = power[256 : 256 + 128 * blocks].reshape(blocks, 128)
-        level = np.append(level, np.repeat(np.partition(rows, 64, axis=1)[:, 64], 128))
-    level = np.pad(level, (0, len(power) - len(level)), mode="edge")
-    median_over_mean = (1 - 1 / (9 * averaged)) ** 3  # Wilson and Hilferty's, for a gamma variable
-    return np.maximum(level / median_over_mean, 1e-12 * power.max() + 1e-30)
-
-
-def _prominent(piece: Piece, lowest: float, highest: float) -> Iterator[Line]:
+def _prominent(chunk: Chunk, lowest: float, highest: float) -> Iterator[Line]:
     """The places that stand out most from their background, at any width."""
-    span = piece.time[-1] - piece.time[0]
-    power = periodogram(piece.time, piece.weight * piece.fluctuation, highest)
+    span = chunk.time[-1] - chunk.time[0]
+    power = periodogram(chunk.time, chunk.weight * chunk.fluctuation, highest)
     found, averaged = [], 1
     while len(power) > 2 * LEAST_CYCLES and averaged <= 4096:
         ratio = power / background(power, averaged)
         ratio[: max(LEAST_CYCLES if averaged == 1 else 4, int(lowest * span / averaged))] = 0
         high = np.flatnonzero(ratio > 1 + 4 / np.sqrt(averaged))
-        # Minus the log of the chance of so high a mean, less that of the number of places tried.
-        surprise = averaged * (ratio[high] - 1 - np.log(ratio[high])) - np.log(high)
-        for i in np.argsort(-surprise)[: 2 * _EXAMINED]:
-            if surprise[i] > 7:
+        # The best of many places is high by chance, so the log of their number is taken off.
+        evidence = log_likelihood_ratio(ratio[high], averaged) - np.log(high)
+        for i in np.argsort(-evidence)[: 2 * _EXAMINED]:
+            if evidence[i] > _WORTH_A_LOOK:
                 centre = (high[i] + 0.5) * averaged - 0.5
-                found.append((surprise[i], Line(centre / span, averaged / span)))
+                found.append((evidence[i], Line(centre / span, averaged / span)))
         whole = len(power) // 4 * 4
         power = (power[0:whole:4] + power[1:whole:4] + power[2:whole:4] + power[3:whole:4]) / 4
         averaged *= 4
@@ -122,9 +98,9 @@ def _same_place(line: Line, other: Line) -> bool:
     return alike and abs(line.frequency - other.frequency) < 3 * max(line.width, other.width)
 
 
-def rough_turns(piece: Piece, line: Line) -> Floats | None:
+def rough_turns(chunk: Chunk, line: Line) -> Floats | None:
     """The phase of that line at each burst; None if its amplitude is not steady."""
-    time, strength = piece.time - piece.time[0], piece.weight * piece.fluctuation
+    time, strength = chunk.time - chunk.time[0], chunk.weight * chunk.fluctuation
     span = time[-1]
     cycles, width = line.frequency * span, max(line.width * span, 1.0)
     # Frequencies to either side, in steps of 1 / span. The next harmonic must stay outside.
@@ -141,13 +117,13 @@ def rough_turns(piece: Piece, line: Line) -> Floats | None:
 
     modes = _modes(time, strength, frequency, span, reach)
     # What a pure tone leaves at the other frequencies, through the gaps between the bursts.
-    sampling = _modes(time, piece.weight, 0.0, span, reach) / piece.weight.sum()
+    sampling = _modes(time, chunk.weight, 0.0, span, reach) / chunk.weight.sum()
     if _stands_alone(modes, sampling, frequency * span):
-        return frequency * piece.time
+        return frequency * chunk.time
     lead = _steady_envelope(modes, sampling)
     if lead is None:
         return None
-    return frequency * piece.time + np.interp(time, np.arange(len(lead)) * span / len(lead), lead)
+    return frequency * chunk.time + np.interp(time, np.arange(len(lead)) * span / len(lead), lead)
 
 
 def _modes(time: Floats, strength: Floats, centre: float, period: float, reach: int) -> Any:

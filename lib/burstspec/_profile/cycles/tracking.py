@@ -7,13 +7,14 @@ sharp edges. So the shape is fitted against the phase, and the phase against the
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 
-from ..._core.weights import Piece, WeightedBursts
+from ..._core.weights import Chunk, WeightedBursts
 from ..._support.blas import serial_blas
-from ..._support.checks import Floats, Integers
-from ..._support.splines import b_spline
+from ..._support.checks import Floats
+from ..._support.splines import equal_splines
 from ..arrivals import Arrivals
+from ..lines import evidence_of_lines
 from . import harmonics, search
 from .cycle import Cycle, Phase
 
@@ -43,64 +44,64 @@ def find_cycle(weighted: WeightedBursts, arrivals: Arrivals) -> Cycle | None:
     if weighted.variance == 0:
         return None
     f_max = min(search.HIGHEST * weighted.rate, 0.5 / arrivals.tick)
-    for line, piece, turns in search.steady_lines(weighted, longest, f_max):
+    for line, chunk, turns in search.steady_lines(weighted, longest, f_max):
         with serial_blas():
-            track = _refine(piece, turns, _significant_harmonics(piece, turns))
+            track = _refine(chunk, turns, _significant_harmonics(chunk, turns))
             if track.steady or track.error < _FOLLOWED:
-                return Cycle.fitted(weighted, _phase(weighted, parts, piece, line, track))
+                return Cycle.fitted(weighted, _phase(weighted, parts, chunk, line, track))
     return None
 
 
 def _phase(
-    weighted: WeightedBursts, parts: list[slice], piece: Piece, line: search.Line, track: _Track
+    weighted: WeightedBursts, parts: list[slice], chunk: Chunk, line: search.Line, track: _Track
 ) -> Phase:
-    """From the `track` of one line in one `piece`, to the turns of the fundamental in all parts."""
-    order = _order_of_the_line(piece, track.turns)
+    """From the `track` of one line in one `chunk`, to the turns of the fundamental in all parts."""
+    order = _order_of_the_line(chunk, track.turns)
     turns: Floats = track.turns / order
-    count = max(_significant_harmonics(piece, turns), order)
-    track = _refine(piece, turns, count, first=min(count, 8 * order))
-    shape = harmonics.plain_fit(track.turns, piece.fluctuation, piece.weight, count)
+    count = max(_significant_harmonics(chunk, turns), order)
+    track = _refine(chunk, turns, count, first=min(count, 8 * order))
+    shape = harmonics.plain_fit(track.turns, chunk.fluctuation, chunk.weight, count)
 
-    span = piece.time[-1] - piece.time[0]
+    span = chunk.time[-1] - chunk.time[0]
     frequency = float((track.turns[-1] - track.turns[0]) / span)
-    pieces = []
+    chunks = []
     for part in parts:
         start = weighted.bursts.time[part.start] - weighted.bursts.time[0]
         turns = track.turns
-        if start != piece.time[0]:
-            turns = _continued(weighted.piece(part.start, part.stop), line, order, frequency, shape)
+        if start != chunk.time[0]:
+            turns = _continued(weighted.chunk(part.start, part.stop), line, order, frequency, shape)
         # Whole turns are added, so that the count runs on through a pause.
-        pieces.append(turns + np.round(frequency * start - turns[0]))
+        chunks.append(turns + np.round(frequency * start - turns[0]))
     # Phase zero is arbitrary, so the largest excursion is put in the middle of the cycle.
     seen = track.turns[:: len(track.turns) // 10_000 + 1]
     extreme = seen[np.argmax(np.abs(harmonics.evaluate(shape, seen)))] % 1
     return Phase(
-        np.concatenate(pieces) + 0.5 - extreme,
+        np.concatenate(chunks) + 0.5 - extreme,
         frequency,
         "the bursts, at a steady speed" if track.steady else "the bursts, following the speed",
         track.error,
-        0.0 if track.steady else speed_variation(piece.time, track.turns),
+        0.0 if track.steady else speed_variation(chunk.time, track.turns),
         np.sqrt(6) * track.error / span,  # of a line through points with that rms error
-        0.0 if track.steady else _share_lost(piece, track.turns, shape),
+        0.0 if track.steady else _share_lost(chunk, track.turns, shape),
     )
 
 
-def _significant_harmonics(piece: Piece, turns: Floats) -> int:
+def _significant_harmonics(chunk: Chunk, turns: Floats) -> int:
     """Tracking uses no more than these, lest it bend the phase until noise looks like shape."""
-    time, u, weight, _ = (column[:_SAMPLE] for column in piece)
+    time, u, weight, _ = (column[:_SAMPLE] for column in chunk)
     shape, _ = harmonics.fit(time, turns[:_SAMPLE], u, weight)
     return shape.shape[1] - 1
 
 
-def _share_lost(piece: Piece, turns: Floats, shape: harmonics.Amplitudes) -> float:
+def _share_lost(chunk: Chunk, turns: Floats, shape: harmonics.Amplitudes) -> float:
     """The share of the record that has under half of the shape, as where a turn slipped."""
     cycle = harmonics.evaluate(shape, turns)
-    scatter = np.average((piece.fluctuation - cycle) ** 2, weights=piece.weight)
+    scatter = np.average((chunk.fluctuation - cycle) ** 2, weights=chunk.weight)
     # Windows that are each just long enough to give the amplitude to about 5 %.
-    count = int(np.clip(piece.weight @ cycle**2 / (600 * scatter + 1e-300), 1, 1000))
+    count = int(np.clip(chunk.weight @ cycle**2 / (600 * scatter + 1e-300), 1, 1000))
     starts = harmonics.group_edges(turns, count)[:-1]
     found, expected = (
-        np.add.reduceat(piece.weight * cycle * x, starts) for x in (piece.fluctuation, cycle)
+        np.add.reduceat(chunk.weight * cycle * x, starts) for x in (chunk.fluctuation, cycle)
     )
     return float(np.mean(found < expected / 2))
 
@@ -115,53 +116,51 @@ def speed_variation(time: Floats, turns: Floats) -> float:
 
 
 def _continued(
-    piece: Piece, line: search.Line, order: int, frequency: float, shape: harmonics.Amplitudes
+    chunk: Chunk, line: search.Line, order: int, frequency: float, shape: harmonics.Amplitudes
 ) -> Floats:
     """The turns in another part of the record, shifted so that the same shape fits it."""
-    rough = search.rough_turns(piece, line) if len(piece.time) >= 100 else None
-    turns = frequency * piece.time
+    rough = search.rough_turns(chunk, line) if len(chunk.time) >= 100 else None
+    turns = frequency * chunk.time
     if rough is not None:
-        turns = _refine(piece, rough / order, len(shape) - 1).turns
+        turns = _refine(chunk, rough / order, len(shape) - 1).turns
     some = slice(None, None, len(turns) // 5000 + 1)
     shifts = np.arange(0, 1, 1 / 1024)
     misfit = [
-        piece.weight[some]
-        @ (piece.fluctuation[some] - harmonics.evaluate(shape, turns[some] + x)) ** 2
+        chunk.weight[some]
+        @ (chunk.fluctuation[some] - harmonics.evaluate(shape, turns[some] + x)) ** 2
         for x in shifts
     ]
     return turns + shifts[np.argmin(misfit)]
 
 
-def _order_of_the_line(piece: Piece, turns: Floats) -> int:
+def _order_of_the_line(chunk: Chunk, turns: Floats) -> int:
     """Which harmonic of the cycle the line is that has those turns.
 
     If it is the q-th, the other harmonics show at multiples of 1/q of its frequency. They are
     sought against the turns in place of the time, where a wandering speed does not blur them.
     """
     size = min(int(np.searchsorted(turns, turns[0] + 2**14)), 1 << 18)
-    turns, u, weight = turns[:size], piece.fluctuation[:size], piece.weight[:size]
+    turns, u, weight = turns[:size], chunk.fluctuation[:size], chunk.weight[:size]
     rest = u - harmonics.evaluate(harmonics.plain_fit(turns, u, weight, 4), turns)
     cycles = turns[-1] - turns[0]
-    power = search.periodogram(turns, weight * rest, 4.0, padding=4)
-    level = np.repeat(search.background(power[::4]), 4)[: len(power)]
+    # The fractions of a low order lie where the background has its short window.
+    evidence = evidence_of_lines(turns, weight * rest, 4.0, padding=4, level_error=0.316)
     gains = [0.0]
     for q in range(2, min(_MOST_BLADES, int(cycles / 4)) + 1):
         others = np.array([j for j in range(1, 4 * q) if j % q])
         at = np.rint(4 * cycles * others / q).astype(int)
-        # Minus the log of the chance of so high a value, against a level that is good to 30 %.
-        surprise = 10 * np.log1p(power[at] / level[at] / 10)
-        gains.append(float(np.sum(np.maximum(surprise - 7, 0))))
+        gains.append(float(np.sum(np.maximum(evidence[at] - 7, 0))))
     if max(gains) < 8:  # which chance does about once in 10,000 records
         return 1
     return 1 + int(np.argmax(np.array(gains) > 0.95 * max(gains)))
 
 
-def _refine(piece: Piece, turns: Floats, count: int, first: int = 2) -> _Track:
+def _refine(chunk: Chunk, turns: Floats, count: int, first: int = 2) -> _Track:
     """Gauss-Newton steps on the phase, against a shape of `first` and at last `count` harmonics.
 
     Few harmonics come first, because a sharp shape gives no pull on a phase that is far off.
     """
-    time, u, weight = piece.time, piece.fluctuation, piece.weight
+    time, u, weight = chunk.time, chunk.fluctuation, chunk.weight
     most = int(np.clip(len(time) // 40, 1, count))
     schedule = [min(first * 2**k, most) for k in range(8) if first * 2 ** (k - 1) < most] or [most]
     # Each measurement of the phase comes from whole cycles, and from 16 bursts or more.
@@ -184,8 +183,6 @@ def _refine(piece: Piece, turns: Floats, count: int, first: int = 2) -> _Track:
 
 def _smooth(when: Floats, measured: Floats, precision: Floats, time: Floats) -> _Track:
     """A straight line through the `measured` turns, or the spline that predicts them best."""
-    from scipy.interpolate import BSpline  # slow to import, and few records have a cycle
-
     size, precision = len(when), precision / precision.mean()
     trend = np.polynomial.Polynomial.fit(when, measured, 1, w=np.sqrt(precision))
     lead = measured - trend(when)
@@ -196,37 +193,32 @@ def _smooth(when: Floats, measured: Floats, precision: Floats, time: Floats) -> 
     def criterion(fitted: Floats | float, parameters: int) -> float:
         return size * np.log(variance(fitted, parameters)) + (_COST - 1) * parameters
 
-    best, spline, error = criterion(0.0, 2) - _COST_OF_WANDER, None, 2 * variance(0.0, 2)
+    best, heights, error = criterion(0.0, 2) - _COST_OF_WANDER, None, 2 * variance(0.0, 2)
     for spans in np.unique(np.ceil(1.4 ** np.arange(40)).astype(int)):
         if (parameters := spans + 3) > size / 2:
             break
-        knots = time[0] + (time[-1] - time[0]) * np.arange(-3, spans + 4) / spans
-        first, values = _cubic_splines((when - time[0]) / (time[-1] - time[0]), spans)
-        heights = _least_squares(first, values, lead, precision, parameters)
-        fitted = np.sum(values * heights[first + np.arange(4)[:, None]], axis=0)
-        if (score := criterion(fitted, parameters)) < best:
-            best, spline = score, BSpline(knots, heights, 3)
-            error = parameters * variance(fitted, parameters)
-    turns = trend(time) if spline is None else trend(time) + spline(time)
-    return _Track(turns, float(np.sqrt(error / size)), spline is None)
+        splines = _splines_along((when - time[0]) / (time[-1] - time[0]), spans)
+        trial = _least_squares(splines, lead, precision)
+        if (score := criterion(fitted := trial @ splines, parameters)) < best:
+            best, heights, error = score, trial, parameters * variance(fitted, parameters)
+    turns = trend(time)
+    if heights is not None:  # straight lines between 32 points a span follow the spline closely
+        x = np.linspace(0, 1, 32 * len(heights))
+        table = heights @ _splines_along(x, len(heights) - 3)
+        turns += np.interp(time, time[0] + x * (time[-1] - time[0]), table)
+    return _Track(turns, float(np.sqrt(error / size)), heights is None)
 
 
-def _cubic_splines(x: Floats, spans: int) -> tuple[Integers, Floats]:
-    """At each x from 0 to 1: the first of the four B-splines that cover it, and their values."""
-    first = np.clip(x * spans, 0, spans - 1).astype(np.int64)
-    return first, b_spline(x * spans - first + 1 - np.arange(4)[:, None])
+def _splines_along(x: Floats, spans: int) -> sparse.csr_array:
+    """A row for each of the cubic splines that cover x from 0 to 1 in that many equal spans."""
+    return equal_splines(x * spans + 1, spans + 3).tocsr()
 
 
-def _least_squares(
-    first: Integers, values: Floats, target: Floats, precision: Floats, count: int
-) -> Floats:
+def _least_squares(splines: sparse.csr_array, target: Floats, precision: Floats) -> Floats:
     """The heights of those splines. Each overlaps three others, so the equations are banded."""
-    bands, sums = np.zeros((4, count)), np.zeros(count)
-    for i in range(4):
-        sums += np.bincount(first + i, precision * values[i] * target, count)
-        for j in range(i, 4):
-            bands[j - i] += np.bincount(first + i, precision * values[i] * values[j], count)
+    overlaps = splines.multiply(precision) @ splines.T
+    bands = np.array([np.pad(overlaps.diagonal(k), (0, k)) for k in range(4)])
     # A slight pull between neighbouring heights carries the spline across spans without bursts.
-    bands[0] += 1e-4 * np.r_[1, np.full(count - 2, 2), 1]
+    bands[0] += 1e-4 * np.r_[1, np.full(bands.shape[1] - 2, 2), 1]
     bands[1, :-1] -= 1e-4
-    return linalg.solveh_banded(bands, sums, lower=True)
+    return linalg.solveh_banded(bands, splines @ (precision * target), lower=True)

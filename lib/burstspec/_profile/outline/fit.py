@@ -142,7 +142,7 @@ def _guesses(periodogram: Periodogram, shape: Shape, parameters: Floats) -> Iter
     """
     grid = OnGrid(shape, periodogram.frequency, periodogram.blur)
     whittle, found = Whittle.of(periodogram, grid.psd(parameters)), []
-    for low, high, ratio, gain in whittle.surprises():
+    for low, high, ratio, gain in whittle.departures():
         # Less the log of how many runs there are in a factor of e, as the best of many is high.
         width = high - low + shape.lowest
         gain = np.where((ratio > 1) & (low > _LEAST_PERIODS * shape.lowest), gain, 0)

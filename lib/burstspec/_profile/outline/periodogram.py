@@ -23,7 +23,7 @@ _OVERSAMPLING = 4  # grid points in a period of the top frequency: aliases are t
 _PER_DECADE = 1024  # cells, so that a peak with a quality factor of 100 spans four
 _POINTS = 1 << 19  # of the grid. A longer record gets a coarser grid, and a second one on a sample.
 _SHORTEST = 200  # bursts in a part; the window of a shorter one would hide everything
-_PIECE = 1 << 16
+_CHUNK = 1 << 16
 _ALIASED = 0.01  # the share of a frequency's power from which its alias matters
 # Each end of the record is faded over this share, or a strong peak would leak over its own flanks.
 _TAPER = 0.1
@@ -168,9 +168,9 @@ def _series(
     """Tapered w·u' and w on the grid, their self-products at the lags 0 and 1, and Σ(w·u')²."""
     series, own, squares = np.zeros((2, size), np.float32), np.zeros((2, 2)), 0.0
     start, stop = weighted.bursts.time[[part.start, part.stop - 1]] - weighted.bursts.time[0]
-    for first in range(part.start, part.stop, _PIECE):
+    for first in range(part.start, part.stop, _CHUNK):
         checkpoint()
-        time, u, weight, _ = weighted.piece(first, min(first + _PIECE, part.stop))
+        time, u, weight, _ = weighted.chunk(first, min(first + _CHUNK, part.stop))
         weight = weight * _taper((time - start) / (stop - start))
         strength = weight * u / weighted.rms
         position = np.rint((time - start) / tick) * (tick / step)  # without the clock's jitter

@@ -13,10 +13,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from ..._support.checks import Floats
-from ..._support.splines import b_spline
+from ..._support.splines import b_spline, equal_splines
 
 PER_DECADE = 6  # knots of the background
 _PER_LOW_DECADE = 2  # far below `f_min`, where a decade holds few periods
@@ -131,7 +130,7 @@ class Shape:
         frequency = np.maximum(frequency, self.lowest)
         position = self._position(frequency) - self._numbers[0]
         matrix = np.zeros((len(frequency), self.linear))
-        matrix[:, self.base] = _equal_splines(position, len(self.knots)).T.toarray()
+        matrix[:, self.base] = equal_splines(position, len(self.knots)).T.toarray()
         if self.free_flanks and self.peaks:
             matrix[:, self.flanks] = np.hstack(
                 [b_spline(peak.position(frequency)[:, None] - _FLANK_KNOTS) for peak in self.peaks]
@@ -245,13 +244,4 @@ class OnGrid:
 def project(rows: Floats, frequency: Floats, per_decade: int, centres: range) -> Floats:
     """The sum of each row over the frequencies, weighted by each of a run of equal details."""
     position = np.log10(frequency) * per_decade - centres.start
-    return (_equal_splines(position, len(centres)) @ rows.T).T
-
-
-def _equal_splines(position: Floats, count: int) -> sparse.coo_array:
-    """A row for each of the splines centred on 0 … `count` − 1. Four cover any one position."""
-    near = np.floor(position).astype(int) + np.arange(-1, 3)[:, None]
-    values = b_spline(position - near) * ((near >= 0) & (near < count))
-    row = np.clip(near, 0, count - 1)
-    column = np.broadcast_to(np.arange(len(position)), near.shape)
-    return sparse.coo_array((values.ravel(), (row.ravel(), column.ravel())), (count, len(position)))
+    return (equal_splines(position, len(centres)) @ rows.T).T

@@ -1,15 +1,27 @@
 """Whittle's likelihood: each value of a periodogram scatters as an exponential about its mean."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._support.checks import Floats
+from ..lines import log_likelihood_ratio
 from .periodogram import Periodogram
 
 # The errors at the shortest lags, such as those that a dead time hides, shift the whole periodogram
 # by a constant. That is fitted too, within about this share of the offset.
 _SHIFT = 0.03
+
+
+class Departures(NamedTuple):
+    """How the periodogram differs from the model, in runs of cells from `low` to `high` Hz."""
+
+    low: Floats
+    high: Floats
+    ratio: Floats  # of the periodogram to the model
+    gain: Floats  # in log-likelihood, if the model followed the periodogram there
 
 
 @dataclass(frozen=True)
@@ -59,21 +71,16 @@ class Whittle:
         prior = 1 / (_SHIFT * self.periodogram.offset) ** 2
         return float(np.sum(self.periodogram.count / self.level**2) + prior)
 
-    def surprises(self) -> list[tuple[Floats, Floats, Floats, Floats]]:
-        """For runs of 1, 2, 4, … cells: their first and last frequency, the ratio of the
-        periodogram to the model in each, and the log-likelihood that following it would gain.
-        """
+    def departures(self) -> Iterator[Departures]:
+        """For runs of 1, 2, 4, … cells."""
         f, count = self.periodogram.frequency, self.periodogram.count
-        totals, ratios = (
-            np.append(0, np.cumsum(x)) for x in (count, count * self.excess / self.level)
-        )
-        found = []
+        totals = np.append(0, np.cumsum(count))
+        ratios = np.append(0, np.cumsum(count * self.excess / self.level))
         for size in (2**k for k in range(len(f).bit_length() - 1)):
             first = np.arange(0, len(f) - size + 1, max(size // 4, 1))
             first = first[f[first + size - 1] < 1.6 * f[first]]  # a wider run is background
             independent = totals[first + size] - totals[first]
             ratio = np.maximum(1 + (ratios[first + size] - ratios[first]) / independent, 0.02)
-            gain = independent * (ratio - 1 - np.log(ratio)) / self.periodogram.unsteadiness
+            gain = log_likelihood_ratio(ratio, independent) / self.periodogram.unsteadiness
             if first.size:
-                found.append((f[first], f[first + size - 1], ratio, gain))
-        return found
+                yield Departures(f[first], f[first + size - 1], ratio, gain)

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..._support.checks import Floats, Integers
 
 NEIGHBOURS = 31  # bursts that give the local level and spread
-PIECE = 1 << 16  # bursts that are looked at together, to spare the memory
+CHUNK = 1 << 16  # bursts that are looked at together, to spare the memory
 # Quantiles of the size of a Gaussian variable, which turn a quantile into a standard deviation.
 GAUSSIAN = {0.5: 0.6745, 0.75: 1.1503, 0.8: 1.2816}
 _ENOUGH = 10  # false bursts, which give the density of the background to a third
@@ -40,8 +40,8 @@ def distant_bursts(velocity: Floats, threshold: float, false: Integers) -> Dista
     spread = float(_robust_spread(distance, 0.8) or distance.std())
     windows = sliding_window_view(others, min(NEIGHBOURS, len(others)))
     found = []
-    for start in range(0, len(velocity), PIECE):
-        distance = np.abs(velocity[start : start + PIECE] - centre)
+    for start in range(0, len(velocity), CHUNK):
+        distance = np.abs(velocity[start : start + CHUNK] - centre)
         suspects = start + np.flatnonzero(distance > threshold * spread)
         place = suspects - np.searchsorted(false, suspects)  # among the others
         around = windows[np.clip(place - NEIGHBOURS // 2, 0, len(windows) - 1)]

@@ -9,15 +9,16 @@ import numpy as np
 from scipy import special
 
 from ..._bursts import Bursts
-from ..._core.fourier_sums import PowerTransform
 from ..._support.checks import Floats, Integers
-from ..cycles.search import HIGHEST
+from ..cycles.search import HIGHEST, LEAST_CYCLES
+from ..lines import evidence_of_lines
 
 AGREE = 0.3  # bursts agree if they differ by less than this share of the outlier's excursion
 # A period is sought in this many consecutive bursts, up to a frequency that falls as they grow, so
 # that each search costs the same. The shorter one goes as high as the search for a cycle does.
 _SEARCHED = 30_000, 3_000
 _RARE = 0.003  # of the bursts: as many as a Gaussian has beyond three standard deviations
+_LINE = 9.0  # by which a line must pass the highest that chance usually gives, in a periodogram
 _BY_CHANCE = 1e-3  # how seldom chance may give what counts as evidence
 
 
@@ -130,17 +131,12 @@ def _in_phase(bursts: Bursts, index: Integers, size: int, highest: float) -> Flo
     if len(index) < 15 or time[-1] == 0:
         return in_phase
     marks = np.bincount(index, minlength=len(time)) - len(index) / len(time)
-    transform = PowerTransform(2 * time[-1], highest * len(time) / time[-1], 1)
-    power = np.full((1, transform.count + 1), marks @ marks)
-    transform.add(time, marks[None], power)
     # False bursts may come in spells, which lift whole ranges of frequency. A period is a line.
-    ranges = power[0, : transform.count // 64 * 64].reshape(-1, 64)
-    floor = np.maximum(np.median(ranges, axis=1) / np.log(2), marks @ marks)
-    peaks = (ranges / floor[:, None]).ravel()
-    peaks[:32] = 0.0
-    if not peaks.size or peaks.max() < np.log(peaks.size) + 9:
+    evidence = evidence_of_lines(time, marks, highest * len(time) / time[-1], 2, level_error=0.13)
+    evidence[: 2 * LEAST_CYCLES] = 0.0
+    if evidence.max() < np.log(evidence.size) + _LINE:
         return in_phase
-    turns = np.exp(2j * np.pi * peaks.argmax() / transform.period * time[index])
+    turns = np.exp(1j * np.pi * evidence.argmax() / time[-1] * time[index])
     in_phase[inside] = np.cos(np.angle(turns / turns.mean()))
     return in_phase
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..._bursts import Bursts
 from ..._core.sample import interval_classes, sample_of
 from ..._support.checks import Floats, Integers
-from .distance import GAUSSIAN, NEIGHBOURS, PIECE
+from .distance import CHUNK, GAUSSIAN, NEIGHBOURS
 from .evidence import periodic
 
 
@@ -44,8 +44,8 @@ def _improbable_jumps(bursts: Bursts, threshold: float) -> Integers:
         return np.abs(u[i + 1] - u[i]) / np.interp(t[i + 1] - t[i], intervals, usual)
 
     found = []
-    for start in range(0, len(t), PIECE):
-        change = np.abs(np.diff(u[start : start + PIECE + 1]))
+    for start in range(0, len(t), CHUNK):
+        change = np.abs(np.diff(u[start : start + CHUNK + 1]))
         jumps = start + np.flatnonzero(change > threshold * usual[0])
         jumps = jumps[size(jumps) > threshold]
         around = np.clip(jumps[:, None] + np.arange(NEIGHBOURS) - NEIGHBOURS // 2, 0, len(t) - 2)
