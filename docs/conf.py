@@ -59,18 +59,34 @@ def contents(pages, caption=""):
     return "\n\n```{toctree}\n:hidden:\n:glob:\n" + caption + "\n" + "\n".join(pages) + "\n```\n"
 
 
-def entries(module, wanted=callable):
-    """The reference's entry for each public name of that module."""
+def entries(module, names=None):
+    """The reference's entry for those names of a module, or for all of its public ones."""
     text = f".. currentmodule:: {module.__name__}\n\n"
-    for name in module.__all__:
+    for name in names or module.__all__:
         if module is workbook and name in burstspec.__all__:
             continue  # it is there already
-        if inspect.isclass(thing := getattr(module, name)) and wanted(thing):
+        if inspect.isclass(thing := getattr(module, name)):
             bases = "dict, float, BaseException, Mapping"
             text += f".. autoclass:: {name}\n   :members:\n   :inherited-members: {bases}\n"
             text += "   :undoc-members:\n\n" if thing is burstspec.Settings else "\n"
-        elif inspect.isfunction(thing) and wanted(thing):
+        elif inspect.isfunction(thing):
             text += f".. autofunction:: {name}\n\n"
+    return text
+
+
+def by_part(kind):
+    """The functions or the classes, in the parts and the order of the tables in library.md."""
+    page = (Path(__file__).parent / "library.md").read_text(encoding="utf-8")
+    parts = {
+        title: re.findall(r"`(\w+)`", " ".join(re.findall(r"(?m)^\|(.*?)\|", table)))
+        for title, table in re.findall(r"(?m)^## (.*)\n\n\| names .*\n((?:\|.*\n)+)", page)
+    }
+    listed = {name for names in parts.values() for name in names}
+    parts["Results and warnings"] = [name for name in burstspec.__all__ if name not in listed]
+    text = ""
+    for title, names in parts.items():
+        if names := [name for name in names if kind(getattr(burstspec, name))]:
+            text += f"\n## {title}{rst(entries(burstspec, names))}"
     return text
 
 
@@ -101,9 +117,9 @@ def complete(app, page, source):
     elif page.startswith("notebooks/"):
         source[0] = json.dumps(as_a_chapter(json.loads(source[0])))
     elif page == "docs/api/functions":
-        source[0] += rst(entries(burstspec, inspect.isfunction))
+        source[0] += by_part(inspect.isfunction)
     elif page == "docs/api/classes":
-        source[0] += rst(entries(burstspec, inspect.isclass))
+        source[0] += by_part(inspect.isclass)
     elif page == "docs/api/modules":
         for module in (paper, theory, workbook):
             source[0] += f"\n## {module.__name__}"

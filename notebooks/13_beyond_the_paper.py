@@ -21,7 +21,7 @@
 # | $S$, $C$, $\sigma^2$ | the flow's spectrum, covariance and variance |
 # | $D(\tau)$ | the structure function: the mean of $(u_k - u_{k'})^2$ at the lag $\tau$ |
 # | $n$ | the variance of the white noise on each burst |
-# | $\mathbf u$, $K$ | a block's velocities less the mean, and their covariance matrix |
+# | $\mathbf u$, $K$ | a batch's velocities less the mean, and their covariance matrix |
 
 # %% tags=["parameters"]
 duration = 200
@@ -90,9 +90,9 @@ print(f"scatter in m²/s²: a product {products.std():.1f}, an increment {increm
 # 2,500 Hz.
 
 # %%
-t_blocks = t[: 500 * 32].reshape(500, 32)  # 500 blocks of 32 bursts each
-u_blocks = u[: 500 * 32].reshape(500, 32, 1)
-tau = np.abs(t_blocks[:, :, None] - t_blocks[:, None, :])  # the lags within each block
+t_batches = t[: 500 * 32].reshape(500, 32)  # 500 batches of 32 bursts each
+u_batches = u[: 500 * 32].reshape(500, 32, 1)
+tau = np.abs(t_batches[:, :, None] - t_batches[:, None, :])  # the lags within each batch
 n = 0.01**2
 
 
@@ -104,7 +104,7 @@ def log_likelihood(cutoff):
     S = shape(np.arange(2**19 + 1), cutoff) / 2  # two-sided, in steps of 1 Hz
     C = paper.covariance_from_spectrum(S, T=1)  # at the lags from 0 to 0.5 s
     K = np.interp(tau, np.linspace(0, 0.5, len(C)), C) + n * np.eye(32)
-    misfit = np.sum(u_blocks * np.linalg.solve(K, u_blocks))
+    misfit = np.sum(u_batches * np.linalg.solve(K, u_batches))
     log_det = np.sum(np.linalg.slogdet(K).logabsdet)
     return -(misfit + log_det) / 2
 
@@ -119,7 +119,7 @@ assert np.abs(wb.band_errors(s, partial(shape, cutoff=best), low=1000, high=4000
 print(f"most likely cut-off: {best} Hz")
 
 # %% [markdown]
-# Short blocks see only the high frequencies. For the low ones the library adds the likelihood of
+# Short batches see only the high frequencies. For the low ones the library adds the likelihood of
 # the periodogram, after [Whittle (1953)](../docs/references.md#whittle-1953).
 #
 # The model takes the arrival times to be independent of the velocity. To make them so, the library

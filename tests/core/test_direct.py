@@ -77,7 +77,7 @@ def test_even_samples_give_welch(size, origin):
 
 
 def test_a_large_remainder_is_announced(short_flow):
-    with pytest.warns(UserWarning, match="after the last complete record"):
+    with pytest.warns(UserWarning, match="after the last complete block"):
         s = bs.direct_spectrum(short_flow.bursts, record_length=2, correction="none")
     assert s.stderr == pytest.approx(s.psd)  # one record: Eq. 35
 

@@ -6,7 +6,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import burstspec as bs
 from burstspec._core.smooth_weights import SmoothlyWeighted
 from burstspec._core.weights import WeightedBursts
-from burstspec._fits.likelihood import blocks
+from burstspec._fits.likelihood import batches
 from burstspec._fits.likelihood.lags import LagGrid
 from burstspec._fits.likelihood.thinning import Thinning
 from burstspec._support.blas import serial_blas
@@ -15,12 +15,12 @@ from burstspec.workbook import band_errors
 
 @pytest.fixture(scope="module")
 def small():
-    """Three blocks, the last with fillers, and the table of an exponential covariance."""
+    """Three batches, the last with fillers, and the table of an exponential covariance."""
     flow = bs.simulate(duration=0.1)
     weighted = WeightedBursts(flow.bursts, None)
-    grid = LagGrid(weighted.rate, 0.0, 10, 2e4, blocks.SIZE)
+    grid = LagGrid(weighted.rate, 0.0, 10, 2e4, batches.SIZE)
     table = np.append(np.exp(-np.arange(grid.size) * grid.step / 3e-3), [0, 1.05])
-    return blocks.cut_blocks(weighted, grid, np.arange(80)), table, grid
+    return batches.cut_batches(weighted, grid, np.arange(80)), table, grid
 
 
 def matrix(ticks, table):
@@ -39,7 +39,7 @@ def by_scipy(part, table):
 def test_value_and_gradient_match_scipy(small):
     part, table, _ = small
     gradient = np.zeros_like(table)
-    value = blocks.log_likelihood(part.ticks, part.velocity, 80, table, gradient)
+    value = batches.log_likelihood(part.ticks, part.velocity, 80, table, gradient)
     assert value == pytest.approx(by_scipy(part, table))
     nudge = 1e-7 * np.random.default_rng(0).normal(size=len(table)) * (table > 0)
     change = (by_scipy(part, table + nudge) - by_scipy(part, table - nudge)) / 2
@@ -53,7 +53,7 @@ def test_information_matches_the_trace_formula(small):
         np.linalg.solve(matrix(part.ticks[0], table), matrix(part.ticks[0], s)) for s in slopes.T
     )
     expected = [[3 * np.trace(x @ y) / 2 for x in (a, b)] for y in (a, b)]
-    assert blocks.information(part.ticks[:1], [3.0], table, slopes) == pytest.approx(
+    assert batches.information(part.ticks[:1], [3.0], table, slopes) == pytest.approx(
         np.array(expected)
     )
 

@@ -26,7 +26,7 @@ def assessed_likelihood(
         return assessed(found, weighted, profile, [], found.rows[0])
     estimate, smooth, grid = found.estimate, found.smooth, found.grid
     frequency = estimate.frequency
-    # Where close bursts are mostly lone pairs, the blocks see just what the increments do.
+    # Where close bursts are mostly lone pairs, the batches see just what the increments do.
     lag = np.append(0.0, np.geomspace(grid.step, grid.step * grid.size, 60))
     power = smooth * np.diff(cell_edges(frequency))
     half = (1 - np.cos(2 * np.pi * np.outer(lag, frequency))) @ power

@@ -9,7 +9,7 @@ from .._core.time_scale import Uncertain
 from .._core.weights import LEAST_BURSTS, WeightedBursts
 from .._diagnosis.findings import Finding
 from .._diagnosis.result import Diagnosis, diagnose
-from .._fits.likelihood.blocks import LEAST_FOR_A_FIT
+from .._fits.likelihood.batches import LEAST_FOR_A_FIT
 from .._fronts.despike import despike
 from .._fronts.methods import estimate_by
 from .._fronts.moments import moments

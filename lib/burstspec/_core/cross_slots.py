@@ -37,7 +37,7 @@ def cross_slots(
 ) -> CrossSlots:
     clock, sides = paired.clock, paired.sides
     grid = slot_grid(clock, width, max_lag, None, workers)
-    records = grid.records
+    blocks = grid.blocks
     # Rows 0 and 1 are w·u' of a and b, rows 2 and 3 their w, and 4 and 5 mark their bursts.
     orders = [(0, 1), (1, 0), (0, 0), (1, 1)]
     first, second = (side.whole().weight for side in sides)
@@ -47,18 +47,18 @@ def cross_slots(
     products = orders + weight_orders
     if count_pairs:
         products += [(values + p, values + q) for p, q in orders[:2]]
-    at_zero = np.zeros((len(records.groups()), 2, 4))
+    at_zero = np.zeros((len(blocks.groups()), 2, 4))
 
-    def rows(g: int) -> Iterator[pair_sums.Record]:
-        for r in records.groups()[g]:
+    def rows(g: int) -> Iterator[pair_sums.Block]:
+        for r in blocks.groups()[g]:
             checkpoint()
-            start, stop = records.edges[r : r + 2]
+            start, stop = blocks.edges[r : r + 2]
             both = paired.rows(start, stop)
             u = both[:2] / np.where(both[2:] > 0, both[2:], 1.0)
             # Not by BLAS, whose own threads would fight with ours.
             at_zero[g, 0] += [np.einsum("i,i", both[p], u[q]) for p, q in orders]
             at_zero[g, 1] += both[2:].sum(axis=1)[[p for p, _ in orders]]
-            time = clock.bursts.time[start:stop] - clock.bursts.time[0] - records.start[r]
+            time = clock.bursts.time[start:stop] - clock.bursts.time[0] - blocks.start[r]
             yield time, np.vstack([both[:values], both[2:] > 0]) if count_pairs else both[:values]
 
     sums = sum_pairs(clock, grid, rows, products, workers)
@@ -84,8 +84,8 @@ def cross_slots(
         "slotted",
         slot_width=grid.width,
         max_lag=grid.max_lag,
-        record_length=records.length,
-        records=len(records),
+        record_length=blocks.length,
+        records=len(blocks),
     )
     pairs = sums[:, -2:].sum(axis=0)
     pairs[:, 0] = pairs[:, 0].sum()

@@ -31,7 +31,7 @@ def slot_ceiling(width: float) -> float:
     return 0.2 / width
 
 
-def error_of_a_single_record(rows: Floats, offset: float) -> None:
-    """One group of records shows no scatter. Its error is then put in from Eq. 35."""
+def error_of_a_single_block(rows: Floats, offset: float) -> None:
+    """One group of blocks shows no scatter. Its error is then put in from Eq. 35."""
     if len(rows) == 2:
         rows[1] = np.abs(rows[0] + offset)

@@ -1,6 +1,6 @@
-"""Sums over the pairs i < j of a record, by slot of lag.
+"""Sums over the pairs i < j of a block, by slot of lag.
 
-A record has rows of values, and each of the `products` (p, q) asks for Σ row_p[i] · row_q[j].
+A block has rows of values, and each of the `products` (p, q) asks for Σ row_p[i] · row_q[j].
 Both algorithms take the same arguments and give sums of the same meaning. `guard` moves times
 that lie on a boundary to one side of it, whichever way they were rounded.
 """
@@ -15,14 +15,14 @@ import scipy.fft
 from .._support.checks import Floats, Integers
 from .._support.threads import checkpoint, kernel
 
-Record = tuple[Floats, Floats]  # time, rows
+Block = tuple[Floats, Floats]  # time, rows
 Products = Sequence[tuple[int, int]]
 
 _PAIRS_A_CALL = 50_000_000  # between checks for an interrupt
 
 
 def all_pairs(
-    records: Iterable[Record],
+    blocks: Iterable[Block],
     products: Products,
     width: float,
     slots: int,
@@ -32,7 +32,7 @@ def all_pairs(
     """Each pair goes to the slot of its own lag or, if `fuzzy`, to the two nearest."""
     left, right = np.transpose([*products, *products[: len(products) % 2]])  # two at a time
     sums = np.zeros((len(left) // 2, slots + 1, 2))
-    for time, values in records:
+    for time, values in blocks:
         a, b = values[left], values[right]
         position = time / width
         partners = np.searchsorted(position, position + slots) - np.arange(len(time))
@@ -46,7 +46,7 @@ def all_pairs(
 
 
 def quantized(
-    records: Iterable[Record],
+    blocks: Iterable[Block],
     products: Products,
     width: float,
     slots: int,
@@ -54,7 +54,7 @@ def quantized(
     length: float,
     rate: float,
 ) -> Floats:
-    """Arrival times are rounded to slots, and the record is correlated with itself by FFT.
+    """Arrival times are rounded to slots, and the block is correlated with itself by FFT.
 
     Most slots are empty, so one long transform is split into `stride` short ones that stay in
     the cache: the r-th gives the frequencies r, r + stride, … from the bursts alone, turned in
@@ -67,7 +67,7 @@ def quantized(
     size, (left, right) = short * stride, np.transpose(products)
     folded = np.empty((stride // 2 + 1, 1 + max(*left, *right), short), complex)
     cross, same_slot = np.zeros((len(folded), len(left), short), complex), np.zeros(len(left))
-    for time, values in records:
+    for time, values in blocks:
         index = ((time + guard) / width + 0.5).astype(np.int64)
         _fold(index, values, size, folded)
         _add_products(scipy.fft.fft(folded, overwrite_x=True), left, right, cross)

@@ -14,10 +14,10 @@ from .._support.settings import Settings
 from .._support.threads import thread_count, thread_map
 from . import pair_sums
 from .bands import log_frequencies
+from .blocks import Blocks, cut
 from .bridge import Bridge, bridge_slots
-from .estimate import Estimate, error_of_a_single_record, slot_ceiling
+from .estimate import Estimate, error_of_a_single_block, slot_ceiling
 from .lag_windows import LagWindow, Window, cosine_transform, lag_window, variable_window_on_slots
-from .records import Records, cut
 from .weights import WeightedBursts
 
 Algorithm = Literal["quantized", "pairs"]
@@ -28,7 +28,7 @@ _ENOUGH_PAIRS = 30  # in a slot, for its scatter to give its error
 
 @dataclass(frozen=True)
 class SlotGrid:
-    records: Records
+    blocks: Blocks
     width: float
     slots: int
     algorithm: Algorithm
@@ -69,7 +69,7 @@ def slot_grid(
     fuzzy: bool = False,
     bridge: bool = True,
 ) -> SlotGrid:
-    """Slots of that `width` up to `max_lag`, in records of that `length` or ten times the lag."""
+    """Slots of that `width` up to `max_lag`, in blocks of that `length` or ten times the lag."""
     one_of("algorithm", algorithm, Algorithm)
     if fuzzy and algorithm != "pairs":
         raise ValueError(
@@ -84,7 +84,7 @@ def slot_grid(
     if length is None:
         wanted = min(max(10 * max_lag, 2000 / weighted.rate), weighted.duration / GROUPS)
         longest = max(wanted, 2 * max_lag, 4 / weighted.rate)
-        # Equal records that just cover the measurement.
+        # Equal blocks that just cover the measurement.
         covered = weighted.span + 1 / weighted.rate
         length = covered / max(int(covered / longest + 1e-3), 1)
     on_grid = length / width if algorithm == "quantized" else 0.0
@@ -111,9 +111,9 @@ def estimate_slots(
     count_pairs: bool,
 ) -> SlotEstimate:
     one_of("normalization", normalization, Normalization)
-    local, records = normalization == "local", grid.records
-    variance = np.zeros((len(records.groups()), 2))
-    # Each record has a row of w·u', one of w, and for local normalization one of w·u'². With
+    local, blocks = normalization == "local", grid.blocks
+    variance = np.zeros((len(blocks.groups()), 2))
+    # Each block has a row of w·u', one of w, and for local normalization one of w·u'². With
     # inter-arrival weights the later burst of a pair has other weights, and so rows of its own.
     two_weights = weighted.weights == "interarrival"
     rows_a_weight = 3 if local else 2
@@ -124,8 +124,8 @@ def estimate_slots(
     if count_pairs:  # by a last row of ones
         products.append((later + rows_a_weight, later + rows_a_weight))
 
-    def rows(g: int) -> Iterator[pair_sums.Record]:
-        for time, u, weight, weight_if_later in records.chunks(weighted, records.groups()[g]):
+    def rows(g: int) -> Iterator[pair_sums.Block]:
+        for time, u, weight, weight_if_later in blocks.chunks(weighted, blocks.groups()[g]):
             variance[g] += np.sum(weight * u * u), weight.sum()
             values = []
             for w in [weight, weight_if_later] if two_weights else [weight]:
@@ -146,8 +146,8 @@ def estimate_slots(
         algorithm=grid.algorithm,
         slot_width=grid.width,
         max_lag=grid.max_lag,
-        record_length=records.length,
-        records=len(records),
+        record_length=blocks.length,
+        records=len(blocks),
         fuzzy=grid.fuzzy,
         normalization=normalization,
         bridge=grid.bridge,
@@ -160,19 +160,19 @@ def estimate_slots(
 def sum_pairs(
     clock: WeightedBursts,
     grid: SlotGrid,
-    rows: Callable[[int], Iterator[pair_sums.Record]],
+    rows: Callable[[int], Iterator[pair_sums.Block]],
     products: pair_sums.Products,
     workers: int | None,
 ) -> Floats:
-    """Sums by group, product and slot. `rows` gives the records of a group."""
-    sums = np.empty((len(grid.records.groups()), len(products), grid.slots))
+    """Sums by group, product and slot. `rows` gives the blocks of a group."""
+    sums = np.empty((len(grid.blocks.groups()), len(products), grid.slots))
 
     def add_group(g: int) -> None:
         common = rows(g), products, grid.width, grid.slots, 2 * clock.rounding + 1e-7 * grid.width
         if grid.algorithm == "pairs":
             sums[g] = pair_sums.all_pairs(*common, grid.fuzzy)
         else:
-            sums[g] = pair_sums.quantized(*common, grid.records.length, clock.rate)
+            sums[g] = pair_sums.quantized(*common, grid.blocks.length, clock.rate)
 
     thread_map(add_group, range(len(sums)), workers)
     return sums
@@ -186,9 +186,9 @@ def mean_products(
     empty = weight < 1e-11 * weight.max()  # but for the FFT's rounding
     weights[:, empty] = weight[empty] = 0.0
     weight[0] *= 2  # slot zero also takes the negative lags
-    records, lag = grid.records, np.arange(grid.slots) * grid.width
-    last = min(clock.span - records.start[-1], records.length)
-    overlap = (len(records) - 1) * (records.length - lag) + np.maximum(last - lag, 0)
+    blocks, lag = grid.blocks, np.arange(grid.slots) * grid.width
+    last = min(clock.span - blocks.start[-1], blocks.length)
+    overlap = (len(blocks) - 1) * (blocks.length - lag) + np.maximum(last - lag, 0)
     ideal = overlap * weight.sum() / overlap.sum()
     pair_fraction = np.divide(
         weight, ideal, out=np.zeros_like(weight), where=ideal > 1e-9 * ideal[0]
@@ -227,5 +227,5 @@ def transform_slots(
         frequency, applied = np.arange(1, count) / (2 * max_lag), Window(window, max_lag)
         covariance *= 2 * width * lag_window(window, np.linspace(0, 1, count))
         rows = cosine_transform(covariance, workers)[:, 1:]
-    error_of_a_single_record(rows, 2 * weighted.variance / weighted.rate)
+    error_of_a_single_block(rows, 2 * weighted.variance / weighted.rate)
     return Estimate(frequency, rows, settings, applied, slot_ceiling(width))

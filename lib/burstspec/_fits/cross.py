@@ -22,7 +22,7 @@ from .._results.peak import Peak
 from .._support.checks import Floats, positive
 from .._support.settings import Settings
 
-_LEAST_RECORDS = 8  # that give errors. A window spans half of one.
+_LEAST_BLOCKS = 8  # that give errors. A window spans half of one.
 _BLUR = 0.04  # the bias to which a window may blur a peak
 _NEAR = 0.8  # the distance in ln f within which a peak lengthens the window
 
@@ -48,7 +48,7 @@ def cross_by_slots(
     scale = paired.sides[0].rms * paired.sides[1].rms
     delay = width * (_peak(signed[0], scale) if delay is None else round(delay / width))
     reach = longest - abs(delay)
-    most = max(reach, paired.clock.duration / (2 * _LEAST_RECORDS)) if lengthen else reach
+    most = max(reach, paired.clock.duration / (2 * _LEAST_BLOCKS)) if lengthen else reach
     lowest = min([0.5 / longest, *(peak.frequency / 2 for peak in peaks if most > reach)])
     frequency = log_frequencies(lowest, 0.5 / width, fine_enough(peaks))
     usual = np.minimum(kappa / frequency, np.where(frequency < 0.5 / longest, most, reach))

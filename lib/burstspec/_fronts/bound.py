@@ -6,15 +6,15 @@ import numpy as np
 
 from .._bursts import Bursts
 from .._core.weights import WeightedBursts
-from .._fits.likelihood import blocks
+from .._fits.likelihood import batches
 from .._fits.likelihood.lags import LagGrid
 from .._profile.profile import profile_of
 from .._simulator.signal import Psd
 from .._support.blas import serial_blas
 from .._support.checks import Floats, frozen, positive
 
-_SIZE = 128  # bursts in a block: what longer ones add is small above 1/100 of the data rate
-_BLOCKS = 200
+_SIZE = 128  # bursts in a batch: what longer ones add is small above 1/100 of the data rate
+_BATCHES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ def cramer_rao_bound(bursts: Bursts, psd: Psd, *, noise: float, f_max: float) ->
     >>> bool(bound.relative_error[-1] > bound.relative_error[8])
     True
     """
-    weighted = WeightedBursts(bursts, "none", least=blocks.LEAST_FOR_A_FIT)
+    weighted = WeightedBursts(bursts, "none", least=batches.LEAST_FOR_A_FIT)
     variance, f_max = positive("noise", noise) ** 2, positive("f_max", f_max)
     lowest = int(np.floor(6 * np.log10(min(weighted.rate, f_max) / 100)))
     grid = LagGrid(
@@ -96,9 +96,9 @@ def cramer_rao_bound(bursts: Bursts, psd: Psd, *, noise: float, f_max: float) ->
         raise ValueError(f"psd must be finite and above zero up to f_max={f_max} Hz. Lower f_max.")
     rows = np.vstack([spectrum, 0 * spectrum, members * spectrum])
     tables = grid.tables(rows, np.pad([variance, variance], (0, len(numbers))))
-    pool = blocks.cut_blocks(weighted, grid, np.arange(min(weighted.size, 2_000_000)), _SIZE)
-    ticks, counts = blocks.sample(pool.ticks, _BLOCKS)
+    pool = batches.cut_batches(weighted, grid, np.arange(min(weighted.size, 2_000_000)), _SIZE)
+    ticks, counts = batches.sample(pool.ticks, _BATCHES)
     with serial_blas():
-        matrix = blocks.information(ticks, counts, tables[0], tables[1:].T.copy())
+        matrix = batches.information(ticks, counts, tables[0], tables[1:].T.copy())
     error = np.sqrt(np.diag(np.linalg.inv(matrix * weighted.size / len(pool.index))))
     return Bound(frozen(10 ** ((numbers[1:] + 0.5) / 6)), frozen(error[2:]))

@@ -6,11 +6,11 @@ from typing import Literal
 from .._assessment.biases import bias_of_missing_lags, dip_of_the_dead_time
 from .._assessment.trust import assessed
 from .._bursts import Bursts
+from .._core.blocks import cut
 from .._core.direct import Division, deconvolved_periodogram, plain_periodogram
 from .._core.fourier_sums import PowerTransform
-from .._core.records import cut
 from .._core.weights import LEAST_BURSTS, WeightedBursts
-from .._profile.grids import default_f_max, default_record_length
+from .._profile.grids import default_block_length, default_f_max
 from .._profile.profile import profile_of
 from .._results.curve import result_of
 from .._results.spectrum import Spectrum
@@ -32,23 +32,24 @@ def direct_spectrum(
     assess: bool = True,
     workers: int | None = None,
 ) -> Spectrum:
-    """The periodogram of the weighted bursts, averaged over records.
+    """The periodogram of the weighted bursts, averaged over blocks.
 
     Parameters
     ----------
     bursts : Bursts
         The record.
     record_length : float, optional
-        s. Frequencies are its inverse apart. By default from the rate and the time scale.
+        The length in s of the blocks into which the record is cut; the paper calls them records.
+        Frequencies are its inverse apart. By default it follows from the rate and the time scale.
     f_max : float, optional
         Highest frequency in Hz. By default a few times the data rate.
     correction : {"deconvolution", "offset", "none"}
         "none" keeps the self-products, which add a constant. "offset" removes them, and leaves
         the dip that dead time makes. "deconvolution" removes both. The first two use complete
-        records only, and `settings["bursts_unused"]` counts the rest.
+        blocks only, and `settings["bursts_unused"]` counts the rest.
     division : {"pooled", "wiener", "constant"}
-        How to deconvolve. "pooled" sums over records before it divides. The others divide record
-        by record as the paper does, by g + ε/g or by g + ε for a sampling covariance g of mean 1.
+        How to deconvolve. "pooled" sums over blocks before it divides. The others divide block
+        by block as the paper does, by g + ε/g or by g + ε for a sampling covariance g of mean 1.
         The gain that ε costs is restored.
     regularization : float
         That ε.
@@ -77,7 +78,7 @@ def direct_spectrum(
     Warns
     -----
     UnusedBurstsWarning
-        If over a tenth of the bursts come after the last complete record.
+        If over a tenth of the bursts come after the last complete block.
 
     References
     ----------
@@ -104,19 +105,19 @@ def direct_spectrum(
             "forms. Use slotted_spectrum, increment_spectrum or likelihood_spectrum."
         )
     if record_length is None:
-        record_length = default_record_length(profile_of(bursts))
-    records = cut(weighted, record_length, keep_partial=deconvolved)
+        record_length = default_block_length(profile_of(bursts))
+    blocks = cut(weighted, record_length, keep_partial=deconvolved)
     f_max = default_f_max(profile_of(bursts)) if f_max is None else positive("f_max", f_max)
-    transform = PowerTransform(records.length, f_max, workers)
+    transform = PowerTransform(blocks.length, f_max, workers)
     settings = weighted.settings("direct", correction=correction, f_max=f_max)
-    settings |= records.settings(weighted)
+    settings |= blocks.settings(weighted)
 
     if deconvolved:
         estimate, bridged = deconvolved_periodogram(
-            weighted, records, transform, division, regularization, bool(bridge), workers
+            weighted, blocks, transform, division, regularization, bool(bridge), workers
         )
     else:
-        estimate = plain_periodogram(weighted, records, transform, correction == "none", workers)
+        estimate = plain_periodogram(weighted, blocks, transform, correction == "none", workers)
     estimate = replace(estimate, settings=settings | estimate.settings)
     if not assess:
         return result_of(Spectrum, estimate, None)

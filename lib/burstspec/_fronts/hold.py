@@ -5,10 +5,10 @@ from dataclasses import replace
 from .._assessment.biases import biases_of_holding
 from .._assessment.trust import assessed
 from .._bursts import Bursts
+from .._core.blocks import cut
 from .._core.hold import held_periodogram
-from .._core.records import cut
 from .._core.weights import LEAST_BURSTS, WeightedBursts
-from .._profile.grids import default_f_max, default_record_length
+from .._profile.grids import default_block_length, default_f_max
 from .._profile.profile import profile_of
 from .._results.curve import result_of
 from .._results.spectrum import Spectrum
@@ -35,7 +35,7 @@ def sample_and_hold_spectrum(
     bursts : Bursts
         The record.
     record_length : float, optional
-        The length in s of the records into which the measurement is cut. By default it follows from
+        The length in s of the blocks into which the measurement is cut. By default it follows from
         the data.
     f_max : float, optional
         The highest frequency, in Hz. By default a few times the data rate.
@@ -59,7 +59,7 @@ def sample_and_hold_spectrum(
     Warns
     -----
     UnusedBurstsWarning
-        If over a tenth of the bursts come after the last complete record.
+        If over a tenth of the bursts come after the last complete block.
 
     References
     ----------
@@ -74,10 +74,10 @@ def sample_and_hold_spectrum(
     """
     weighted = WeightedBursts(bursts, "interarrival", least=LEAST_BURSTS)
     if record_length is None:
-        record_length = default_record_length(profile_of(bursts))
-    records = cut(weighted, record_length, keep_partial=False)
+        record_length = default_block_length(profile_of(bursts))
+    blocks = cut(weighted, record_length, keep_partial=False)
     f_max = default_f_max(profile_of(bursts)) if f_max is None else positive("f_max", f_max)
-    estimate = held_periodogram(weighted, records, f_max, workers)
+    estimate = held_periodogram(weighted, blocks, f_max, workers)
     if not assess:
         return result_of(Spectrum, estimate, None)
     step_noise, filtered_from = biases_of_holding(weighted)

@@ -8,7 +8,7 @@ from .._assessment.biases import warn_of_sparse_intervals
 from .._assessment.likelihood import assessed_likelihood
 from .._bursts import Bursts
 from .._core.weights import WeightedBursts
-from .._fits.likelihood.blocks import LEAST_FOR_A_FIT
+from .._fits.likelihood.batches import LEAST_FOR_A_FIT
 from .._fits.likelihood.estimate import fit_spectrum
 from .._profile.grids import default_band, reaches_past, widening_bands
 from .._profile.profile import profile_of

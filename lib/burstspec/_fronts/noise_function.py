@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._bursts import Bursts
+from .._core.blocks import cut
 from .._core.fourier_sums import PowerTransform
 from .._core.pair_sums import all_pairs
-from .._core.records import cut
 from .._core.weights import WeightedBursts
 from .._support.checks import Floats, frozen, positive, whole
 from .._support.memory import fits_in_memory

@@ -60,8 +60,8 @@ def slotted_spectrum(
         Round the arrival times to slots and correlate by FFT, as the paper does, or visit every
         pair of bursts.
     record_length : float, optional
-        s. Pairs are formed within records. By default ten times `max_lag`, or less where that
-        would leave too few records for error bars.
+        s. Pairs are formed within blocks. By default ten times `max_lag`, or less where that
+        would leave too few blocks for error bars.
     fuzzy : bool
         Share each pair between its two nearest slots. Needs ``algorithm="pairs"``.
     normalization : {"global", "local"}
@@ -143,7 +143,7 @@ def slotted_covariance(
 ) -> Covariance:
     """The autocovariance by slot of lag, with pair counts and the sampling covariance.
 
-    A single record, or a slot of few pairs, shows little scatter. The error is then taken to be at
+    A single block, or a slot of few pairs, shows little scatter. The error is then taken to be at
     least the variance over the root of the number of pairs.
 
     Parameters
@@ -157,7 +157,7 @@ def slotted_covariance(
     algorithm : {"quantized", "pairs"}
         Round the arrival times to slots and correlate by FFT, or visit every pair of bursts.
     record_length : float, optional
-        The length in s of the records into which the measurement is cut. By default it follows from
+        The length in s of the blocks into which the measurement is cut. By default it follows from
         the data.
     fuzzy : bool
         Whether to share each pair between its two nearest slots. Needs ``algorithm="pairs"``.

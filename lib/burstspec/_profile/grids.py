@@ -23,19 +23,19 @@ def fine_enough(peaks: Sequence[Peak]) -> int:
     return next((n for n in (24, 48, 96, 192) if n >= max(needed, default=0)), 384)
 
 
-def default_record_length(profile: Profile) -> float:
-    """Hundreds of time scales and thousands of bursts, as far as 16 records allow."""
+def default_block_length(profile: Profile) -> float:
+    """Hundreds of time scales and thousands of bursts, as far as 16 blocks allow."""
     rate, time_scale = profile.bursts.rate, profile.time_scale or 0.0
     duration = len(profile.bursts) / rate
     wanted = max(400 * time_scale, 4000 / rate)
-    records = 32 if duration / 32 > 30 * time_scale else 16
+    blocks = 32 if duration / 32 > 30 * time_scale else 16
     shortest = max(8 / rate, min(40 * profile.tick, duration / 4))
-    return round_down(max(min(wanted, duration / records), shortest))
+    return round_down(max(min(wanted, duration / blocks), shortest))
 
 
 def default_max_lag(profile: Profile) -> float:
-    """A quarter of that record, or half of one that holds few time scales."""
-    length = default_record_length(profile)
+    """A quarter of that block, or half of one that holds few time scales."""
+    length = default_block_length(profile)
     return length / (2 if length < 100 * (profile.time_scale or 0.0) else 4)
 
 
@@ -50,7 +50,7 @@ def default_f_max(profile: Profile) -> float:
 
 def default_band(profile: Profile) -> Band:
     """For the estimators on log-spaced frequencies."""
-    return 1 / default_record_length(profile), min(2 * default_f_max(profile), 0.5 / profile.tick)
+    return 1 / default_block_length(profile), min(2 * default_f_max(profile), 0.5 / profile.tick)
 
 
 def widening_bands(profile: Profile, f_min: float | None, f_max: float | None) -> Iterator[Band]:

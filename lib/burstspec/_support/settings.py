@@ -34,8 +34,8 @@ class Settings(TypedDict, total=False):
     burstspec: str  # the version
     f_min: float
     f_max: float
-    record_length: float
-    records: int
+    record_length: float  # of the blocks into which the record is cut
+    records: int  # how many such blocks there are
     correction: str
     division: str
     regularization: float
@@ -52,7 +52,7 @@ class Settings(TypedDict, total=False):
     assessed: bool  # False after assess=False; otherwise absent
 
     # What the method found
-    bursts_unused: int  # after the last complete record
+    bursts_unused: int  # after the last complete block
     bridged_slots: int  # taken from their neighbours, for want of pairs
     offset: float  # that the self-products add, in m²/s²/Hz
     noise_variance: float

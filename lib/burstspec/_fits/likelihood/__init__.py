@@ -6,15 +6,15 @@ covariance matrix K_ij = C(t_i − t_j) + n δ_ij, where C is the cosine transfo
 and n that maximise the log-likelihood, −(uᵀK⁻¹u + log det K)/2.
 
 That is too costly for all the bursts at once, so it is split into two cheap terms. One is the
-exact likelihood of short blocks of bursts, which sees the high frequencies. The other is Whittle's,
-of the whole record's periodogram, which sees low frequencies and narrow peaks. A cycle is
-subtracted beforehand, and its harmonics are added to the result. Read on in this order:
+exact likelihood of short batches of consecutive bursts, which sees the high frequencies. The other
+is Whittle's, of the whole record's periodogram, which sees low frequencies and narrow peaks. A
+cycle is subtracted beforehand, and its harmonics are added to the result. Read on in this order:
 
 - `_profile.outline`: the parameters and the S that they stand for, Whittle's term, and a first fit.
 - `lags`: from S to C.
 - `thinning`: making the arrival times independent of the velocity, as the model has them.
-- `blocks`: the exact likelihood of 32 bursts at a time.
-- `block_term`: its sum over all blocks.
+- `batches`: the exact likelihood of 32 bursts at a time.
+- `batch_term`: its sum over all batches.
 - `fit`: finding the maximum of the two terms together, and its errors.
 - `estimate`: the whole course, from a first guess on.
 - `result`: from the fitted parameters to the spectrum and its errors.

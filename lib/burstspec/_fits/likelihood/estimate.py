@@ -19,8 +19,8 @@ from ..._profile.profile import Profile
 from ..._support.checks import Floats
 from ..._support.settings import Settings
 from ..._support.threads import thread_map
-from .block_term import BlockTerm
-from .blocks import SIZE
+from .batch_term import BatchTerm
+from .batches import SIZE
 from .fit import Fit
 from .lags import LagGrid
 from .result import constant_result, result
@@ -65,13 +65,13 @@ def fit_spectrum(
     if turbulence.variance == 0:
         return constant_result(weighted, profile, band)
 
-    def for_the_blocks() -> tuple[Increments, Thinning, LagGrid, BlockTerm]:
+    def for_the_batches() -> tuple[Increments, Thinning, LagGrid, BatchTerm]:
         sample = turbulence.sample(_CHECKED)
         increments = from_increments(sample, (low, f_max / 2), _KAPPA, profile.tick, 1)
         thinning = Thinning(turbulence)
-        block = SIZE / thinning.share
-        grid = LagGrid(weighted.rate, profile.resolution, 1 / weighted.duration, f_max, block)
-        return increments, thinning, grid, BlockTerm(turbulence, thinning, grid, 1.0, workers)
+        batch = SIZE / thinning.share
+        grid = LagGrid(weighted.rate, profile.resolution, 1 / weighted.duration, f_max, batch)
+        return increments, thinning, grid, BatchTerm(turbulence, thinning, grid, 1.0, workers)
 
     def first_fit() -> Outline:
         usual = profile.genuine()
@@ -80,20 +80,20 @@ def fit_spectrum(
         return fit_outline(turbulence, profile)
 
     # Neither of these two can use a second thread, so they run side by side.
-    tasks: list[Callable[[], Any]] = [first_fit, for_the_blocks]
-    outline, (increments, thinning, grid, blocks) = thread_map(lambda task: task(), tasks, workers)
+    tasks: list[Callable[[], Any]] = [first_fit, for_the_batches]
+    outline, (increments, thinning, grid, batches) = thread_map(lambda task: task(), tasks, workers)
     shape = replace(outline.shape, f_max=f_max, stiffness=1.0, free_flanks=True)
     parameters, curvature = _first_guess(shape, outline, increments), None
     for share in (1 / 216, 1 / 36, 1 / 6):  # most of the steps are taken on few of the bursts
         if share * weighted.size > _EARLY:
-            some = BlockTerm(turbulence, thinning, grid, share, workers)
+            some = BatchTerm(turbulence, thinning, grid, share, workers)
             early = Fit(shape, outline.periodogram, some, report, curvature)
             parameters = early.maximise(early.at(parameters), iterations, lambda _: True).parameters
             curvature = early.curvature
 
     known = None
     for remaining in reversed(range(_ROUNDS)):
-        fit = Fit(shape, outline.periodogram, blocks, report, curvature)
+        fit = Fit(shape, outline.periodogram, batches, report, curvature)
         room = _MOST_DETAILS - len(shape.details) if remaining else 0
         knees: Callable[[Floats], list[Spline]] = shape.knees if room else lambda _: []
         maximum = fit.maximise(fit.at(parameters, known), iterations, knees)
@@ -103,7 +103,7 @@ def fit_spectrum(
         if not details:
             break
         shape, parameters = shape.extended(maximum.last.parameters, details)
-        known, curvature = maximum.last.blocks, None
+        known, curvature = maximum.last.batches, None
     estimate, smooth = result(weighted, profile, turbulence.variance, fit, maximum, band, grid)
     estimate.settings.update(Settings(thinnings=thinning.count, thinning_keeps=thinning.share))
     model = OnGrid(shape, grid.frequency, grid.width).psd(maximum.last.parameters)

@@ -1,7 +1,7 @@
 """Finding the parameters that maximise the log-likelihood: the two terms, plus the prior.
 
-The blocks' term costs a pass over all the bursts, and the rest costs next to nothing. So each
-round makes one pass, replaces the blocks' term by a quadratic with the same slope and curvature,
+The batches' term costs a pass over all the bursts, and the rest costs next to nothing. So each
+round makes one pass, replaces the batches' term by a quadratic with the same slope and curvature,
 and finds the maximum of that approximation. The next pass shows whether the step was good.
 
 The quadratic is taken in S and n, although the parameters are their logs. Where the spectrum fades
@@ -20,9 +20,9 @@ from ..._profile.outline.shape import OnGrid, Shape, Spline, project
 from ..._profile.outline.whittle import Whittle
 from ..._support.checks import Floats
 from ..._support.error_components import standard_error
-from .block_term import BlockTerm, Score
+from .batch_term import BatchTerm, Score
 
-_LEAST_NOISE = 1e-8  # of the variance, which keeps the blocks' matrices invertible
+_LEAST_NOISE = 1e-8  # of the variance, which keeps the batches' matrices invertible
 _LONGEST_STEP = 3.0  # in log S
 _TOLERANCE = 0.15  # the gain in log-likelihood that is not worth another pass: half an error
 _LAST_STEP = 3.0, 0.3  # the gain and the length up to which the approximation needs no check
@@ -42,7 +42,7 @@ class Point:
     parameters: Floats
     value: float
     whittle: Whittle
-    blocks: Score
+    batches: Score
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Maximum:
 
 @dataclass(frozen=True)
 class Curvature:
-    """The blocks' Fisher matrix for each burst, as found at `parameters` from so many `samples`."""
+    """The batches' Fisher matrix for each burst, found at `parameters` from so many `samples`."""
 
     parameters: Floats
     per_burst: Floats
@@ -73,29 +73,29 @@ class Fit:
         self,
         shape: Shape,
         periodogram: Periodogram,
-        blocks: BlockTerm,
+        batches: BatchTerm,
         report: Callable[[], object],
         curvature: Curvature | None = None,
     ) -> None:
         self.shape, self.curvature = shape, curvature
-        self._periodogram, self._blocks, self._report = periodogram, blocks, report
+        self._periodogram, self._batches, self._report = periodogram, batches, report
         self._on_periodogram = OnGrid(shape, periodogram.frequency, periodogram.blur)
-        self._on_blocks = OnGrid(shape, blocks.frequency, blocks.width)
+        self._on_batches = OnGrid(shape, batches.frequency, batches.width)
         # Just enough frequencies to tell the splines apart, and to draw each peak.
-        f, per_decade = blocks.frequency, max([6, *(n for n, _ in shape.details)])
+        f, per_decade = batches.frequency, max([6, *(n for n, _ in shape.details)])
         cell = 4 * per_decade * np.log10(f)
         for peak in shape.peaks:
             cell += 3 * peak.position(f)
         some = np.unique(np.floor(cell), return_index=True)[1]
-        self._coarse = OnGrid(shape, f[some], blocks.width[some])
+        self._coarse = OnGrid(shape, f[some], batches.width[some])
 
-    def at(self, parameters: Floats, blocks: Score | None = None) -> Point:
-        """Giving the score of the `blocks` at this very spectrum, if it is known, spares a pass."""
-        if blocks is None:
-            blocks = self._blocks.score(self._on_blocks.psd(parameters), _noise(parameters))
+    def at(self, parameters: Floats, batches: Score | None = None) -> Point:
+        """Giving the score of the `batches` at this very spectrum, if known, spares a pass."""
+        if batches is None:
+            batches = self._batches.score(self._on_batches.psd(parameters), _noise(parameters))
             self._report()
         whittle, value = self._cheap_terms(parameters)
-        return Point(parameters, value + blocks.value, whittle, blocks)
+        return Point(parameters, value + batches.value, whittle, batches)
 
     def maximise(
         self, point: Point, passes: int, provisional: Callable[[Floats], object]
@@ -132,18 +132,18 @@ class Fit:
         Fisher's matrix and the prior, have that, but hold only for a Gaussian flow.
         """
         parameters = point.parameters
-        penalty, on_blocks = self.shape.prior(parameters)[1], self._on_blocks.jacobian(parameters)
+        penalty, on_batches = self.shape.prior(parameters)[1], self._on_batches.jacobian(parameters)
         curvature = (
             self._fisher(parameters, _STALE, 160)
             + self._cheap_derivatives(point.whittle, parameters)[1]
         )
         curvature += 1e-6 * np.eye(len(curvature))
-        scores = self._by_parameter(parameters, *point.blocks.estimates())[1:]
+        scores = self._by_parameter(parameters, *point.batches.estimates())[1:]
         scores += point.whittle.score_errors() @ self._on_periodogram.jacobian(parameters)
         from_groups = np.linalg.solve(curvature, scores.T).T
-        # Each block counts a slow swing anew, and the two terms count some frequencies twice. Yet
+        # Each batch counts a slow swing anew, and the two terms count some frequencies twice. Yet
         # no bursts can tell more than a continuous recording would, so that caps the information.
-        perfect = on_blocks.T @ (on_blocks * (self._blocks.width * duration)[:, None])
+        perfect = on_batches.T @ (on_batches * (self._batches.width * duration)[:, None])
         perfect += penalty.T @ penalty + 1e-6 * np.eye(len(perfect))
         perfect[0, 0] += 1e3 * curvature[0, 0]  # it would say nothing of the bursts' noise
         share, directions = linalg.eigh(curvature, perfect)
@@ -162,7 +162,7 @@ class Fit:
             if len(centres) < 3:
                 continue
             scores = project(of_whittle, self._periodogram.frequency, n, centres)
-            scores += project(point.blocks.estimates()[0], self._blocks.frequency, n, centres)
+            scores += project(point.batches.estimates()[0], self._batches.frequency, n, centres)
             # A second difference is blind to what the wider splines already fit.
             test = np.diff(scores, 2, axis=1)
             ratio = np.abs(test[0]) / np.maximum(standard_error(test), 1.0)
@@ -178,7 +178,7 @@ class Fit:
     ) -> tuple[Floats, float]:
         """Its maximum within `limit` of the point, and the gain that this promises."""
         start = point.parameters
-        score = self._by_parameter(start, point.blocks.by_log_psd, point.blocks.by_noise)
+        score = self._by_parameter(start, point.batches.by_log_psd, point.batches.by_noise)
 
         def approximate(
             parameters: Floats,
@@ -198,7 +198,7 @@ class Fit:
             return value + float(change @ (score - fisher @ change / 2)), derivatives
 
         goal, value, _ = maximise(approximate, start, tolerance / 30)
-        return goal, value - (point.value - point.blocks.value)
+        return goal, value - (point.value - point.batches.value)
 
     def _linear(self, old: Floats) -> Linear:
         """Maps parameters to the relative change from `old` of the noise and of S, and to its
@@ -238,14 +238,14 @@ class Fit:
     def _by_parameter(
         self, parameters: Floats, by_log_psd: Floats, by_noise: Floats | float
     ) -> Floats:
-        score = by_log_psd @ self._on_blocks.jacobian(parameters)
+        score = by_log_psd @ self._on_batches.jacobian(parameters)
         score[..., 0] = by_noise * np.exp(parameters[0])
         return score
 
     def _fisher(self, parameters: Floats, stale: float, samples: int = 0) -> Floats:
-        """The blocks' matrix. An earlier one serves, if log S has changed by under `stale`."""
-        old, size = self.curvature, self._blocks.size
-        # A costly pass deserves a better step, and so more blocks in the sample.
+        """The batches' matrix. An earlier one serves, if log S has changed by under `stale`."""
+        old, size = self.curvature, self._batches.size
+        # A costly pass deserves a better step, and so more batches in the sample.
         samples = max(samples, int(np.clip(size // 8000, 64, 256)))
         if (
             old
@@ -254,9 +254,9 @@ class Fit:
         ):
             jacobian = self._linear(old.parameters)(parameters)[1]()
             return size * (jacobian.T @ old.per_burst @ jacobian)
-        grid, noise = self._on_blocks, _noise(parameters)
+        grid, noise = self._on_batches, _noise(parameters)
         psd, jacobian = grid.psd(parameters), grid.jacobian(parameters)
-        matrix = self._blocks.information(psd, noise, jacobian, samples)
+        matrix = self._batches.information(psd, noise, jacobian, samples)
         scale = np.append(1 - _LEAST_NOISE / noise, np.ones(len(matrix) - 1))
         matrix *= np.outer(scale, scale)
         self.curvature = Curvature(parameters, matrix / size, samples)

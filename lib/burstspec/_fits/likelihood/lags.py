@@ -1,6 +1,6 @@
 """The model's covariance C(τ) = ∫ S(f) cos(2πfτ) df, tabled on an even grid of lags.
 
-The blocks look C up in that table. The same integral, read backwards, turns a derivative by C into
+The batches look C up in that table. The same integral, read backwards, turns a derivative by C into
 one by S.
 """
 
@@ -27,14 +27,14 @@ class LagGrid:
     """
 
     def __init__(
-        self, rate: float, resolution: float, f_min: float, f_max: float, block: float
+        self, rate: float, resolution: float, f_min: float, f_max: float, batch: float
     ) -> None:
-        """Cover `block` mean intervals, in steps well under one interval and 1 / `f_max`."""
+        """Cover `batch` mean intervals, in steps well under one interval and 1 / `f_max`."""
         step = round_down(np.clip(0.1 / f_max, 0.002 / rate, 0.01 / rate))
         if resolution > step / 20:
             step = resolution * max(round(step / resolution), 1)
         self.step = step
-        self.size = 2 ** math.ceil(math.log2(max(1.7 * block / rate / step, 4)))
+        self.size = 2 ** math.ceil(math.log2(max(1.7 * batch / rate / step, 4)))
         # finufft refuses a tolerance that rounding in the phases would not let it meet.
         self._tolerance = max(3e-16 * self.size, 1e-12)
         f_max = min(f_max, 0.5 / step)

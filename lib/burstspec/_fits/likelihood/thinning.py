@@ -1,4 +1,4 @@
-"""Removing velocity bias from the arrival times, so that the blocks need no weights.
+"""Removing velocity bias from the arrival times, so that the batches need no weights.
 
 The model takes the times to be independent of the velocity. In an LDA they are not: close pairs,
 which alone see the high frequencies, come mostly while the flow is fast, and fast flow is rougher

@@ -72,7 +72,7 @@ def fit_outline(weighted: WeightedBursts, arrivals: Arrivals) -> Outline:
             gain = (trial[1] - value) / periodogram.unsteadiness
             quality = guess.centre / np.exp(trial[0][-3])
             height = OnGrid(richer, np.array([guess.centre])).psd(trial[0])[0]
-            # Far under the offset, the blocks of the likelihood will see a weak peak better.
+            # Far under the offset, the batches of the likelihood will see a weak peak better.
             hinted = height > periodogram.offset / 2 and gain > _HINT + 1.5 * np.log(
                 max(quality, 4)
             )

@@ -113,7 +113,7 @@ class Shape:
     def knees(self, parameters: Floats) -> list[Spline]:
         """Finer splines for where S turns abruptly into a steep fall, above half the data rate.
 
-        The base splines round off a knee, such as a filter's. Blocks blur it too much for their
+        The base splines round off a knee, such as a filter's. Batches blur it too much for their
         score to ask for more, but the freedom belongs in the errors.
         """
         heights = parameters[self.base]

@@ -1,6 +1,6 @@
-"""The model's log-likelihood, −(uᵀK⁻¹u + log det K)/2, for blocks of consecutive bursts.
+"""The model's log-likelihood, −(uᵀK⁻¹u + log det K)/2, for batches of consecutive bursts.
 
-Taking the blocks as independent keeps K small, and the cost linear in the number of bursts.
+Taking the batches as independent keeps K small, and the cost linear in the number of bursts.
 
 The bursts carry no weights here; `thinning` has taken the velocity bias out of their times.
 """
@@ -17,33 +17,33 @@ from .lags import LagGrid
 
 SIZE = 32
 LEAST_FOR_A_FIT = 500  # bursts
-_LANES = 64  # blocks that are factorised side by side, so that the loops vectorise
+_LANES = 64  # batches that are factorised side by side, so that the loops vectorise
 
 
 @dataclass(frozen=True)
-class Blocks:
-    """One row a block. The last is made up with fillers."""
+class Batches:
+    """One row a batch. The last is made up with fillers."""
 
     ticks: Integers  # times in steps of the lag grid
     velocity: Floats  # in standard deviations
     index: Integers  # of each real burst in the measurement
 
 
-def cut_blocks(
+def cut_batches(
     weighted: WeightedBursts, grid: LagGrid, index: Integers, size: int = SIZE
-) -> Blocks:
-    """Blocks of the bursts at `index`. Where that falls back, an independent run starts."""
+) -> Batches:
+    """Batches of the bursts at `index`. Where that falls back, an independent run starts."""
     bursts = weighted.bursts
     u = np.append(bursts.velocity[index] - weighted.mean, np.zeros(-len(index) % size))
     ticks = _ticks((bursts.time[index] - bursts.time[0]) / grid.step, index, size, grid.size)
     # A constant record gets this far only where its times alone are wanted.
-    return Blocks(ticks, u.reshape(-1, size) / (weighted.rms or 1.0), index)
+    return Batches(ticks, u.reshape(-1, size) / (weighted.rms or 1.0), index)
 
 
 def sample(ticks: Integers, size: int) -> tuple[Integers, Floats]:
-    """The times of about `size` of these blocks, and how many blocks each stands for.
+    """The times of about `size` of these batches, and how many batches each stands for.
 
-    The highest frequencies are seen only by rare close pairs, so blocks with those are favoured.
+    The highest frequencies are seen only by rare close pairs, so batches with those are favoured.
     """
     if len(ticks) <= 2 * size:
         return ticks, np.ones(len(ticks))
@@ -56,7 +56,7 @@ def sample(ticks: Integers, size: int) -> tuple[Integers, Floats]:
 
 
 def information(ticks: Integers, counts: Floats, table: Floats, slopes: Floats) -> Floats:
-    """Fisher's matrix of blocks that each stand for `counts` of them.
+    """Fisher's matrix of batches that each stand for `counts` of them.
 
     Column k of `slopes` is the derivative of `table` by parameter k.
     """

@@ -1,4 +1,4 @@
-"""The sum of the blocks' log-likelihoods, for a velocity in standard deviations.
+"""The sum of the batches' log-likelihoods, for a velocity in standard deviations.
 
 Its *score* is its derivative by log S, which is kept by group of bursts for the errors.
 """
@@ -15,8 +15,8 @@ from ..._core.smooth_weights import SmoothlyWeighted
 from ..._profile.outline.periodogram import group_count
 from ..._support.checks import Floats, Integers
 from ..._support.threads import checkpoint, thread_map
-from . import blocks
-from .blocks import Blocks
+from . import batches
+from .batches import Batches
 from .lags import LagGrid
 from .thinning import Thinning
 
@@ -25,7 +25,7 @@ _CHUNK = 1 << 16
 
 @dataclass(frozen=True)
 class Score:
-    """The blocks' `value`, and its derivatives."""
+    """The batches' `value`, and its derivatives."""
 
     value: float
     by_log_psd: Floats
@@ -33,8 +33,8 @@ class Score:
     estimates: Callable[[], tuple[Floats, Floats]]  # both with their errors, which few passes need
 
 
-class BlockTerm:
-    """The blocks of every group or, for a quick early fit, the first `share` of each group."""
+class BatchTerm:
+    """The batches of every group or, for a quick early fit, the first `share` of each group."""
 
     def __init__(
         self,
@@ -52,8 +52,8 @@ class BlockTerm:
         self._sizes = np.array([b - a for a, b in self._bounds])
         self.size = int(self._sizes.sum())
         self._samples: dict[int, tuple[Integers, Floats]] = {}
-        # Blocks are cut anew for every pass, unless they are few enough to keep.
-        self._kept: dict[int, Blocks] | None = None
+        # Batches are cut anew for every pass, unless they are few enough to keep.
+        self._kept: dict[int, Batches] | None = None
         if self.size <= 1 << 22:
             self._kept = {
                 start: self._cut(start, stop)
@@ -67,7 +67,7 @@ class BlockTerm:
 
         def add_group(g: int) -> float:
             return sum(
-                blocks.log_likelihood(
+                batches.log_likelihood(
                     part.ticks, part.velocity, len(part.index), table, rows[1 + g]
                 )
                 for part in self._chunks(g)
@@ -88,7 +88,7 @@ class BlockTerm:
         return Score(sum(values) / self._thinning.count, by_log_psd[0], by_noise[0], estimates)
 
     def information(self, psd: Floats, noise: float, design: Floats, samples: int) -> Floats:
-        """Fisher's matrix from about `samples` blocks."""
+        """Fisher's matrix from about `samples` batches."""
         sample, counts = self._sample(samples)
         noises = np.zeros(1 + design.shape[1])
         noises[:2] = noise
@@ -96,20 +96,22 @@ class BlockTerm:
         table, slopes = tables[0].copy(), tables[1:].T.copy()
         parts = [slice(start, start + 32) for start in range(0, len(counts), 32)]
         matrices = thread_map(
-            lambda part: blocks.information(sample[part], counts[part], table, slopes),
+            lambda part: batches.information(sample[part], counts[part], table, slopes),
             parts,
             self._workers,
         )
         return np.sum(matrices, axis=0)
 
-    def _chunks(self, g: int) -> Iterator[Blocks]:
+    def _chunks(self, g: int) -> Iterator[Batches]:
         for start, stop in _spans(*self._bounds[g]):
             checkpoint()
             yield self._cut(start, stop) if self._kept is None else self._kept[start]
 
-    def _cut(self, start: int, stop: int) -> Blocks:
+    def _cut(self, start: int, stop: int) -> Batches:
         checkpoint()
-        return blocks.cut_blocks(self._weighted, self._grid, self._thinning.survivors(start, stop))
+        return batches.cut_batches(
+            self._weighted, self._grid, self._thinning.survivors(start, stop)
+        )
 
     def _sample(self, size: int) -> tuple[Integers, Floats]:
         if size not in self._samples:
@@ -117,7 +119,7 @@ class BlockTerm:
             chunks = [next(self._chunks(g)) for g in range(len(self._bounds))]
             step = sum(len(chunk.ticks) for chunk in chunks) // (100 * size) + 1
             pool = np.vstack([chunk.ticks[::step] for chunk in chunks])
-            ticks, counts = blocks.sample(pool, size)
+            ticks, counts = batches.sample(pool, size)
             every = sum(len(chunk.ticks) for chunk in chunks) / len(pool) / self._thinning.count
             self._samples[size] = (
                 ticks,

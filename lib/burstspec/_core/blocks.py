@@ -1,4 +1,7 @@
-"""Cutting a measurement into records, and records into the groups whose scatter gives errors."""
+"""Cutting a record into blocks, and blocks into the groups whose scatter gives errors.
+
+The paper calls a block a record, and so the option for its length is `record_length`.
+"""
 
 import math
 import warnings
@@ -17,8 +20,8 @@ from .weights import Chunk, WeightedBursts
 
 
 @dataclass(frozen=True)
-class Records:
-    """The records that hold bursts. Record r has those from `edges[r]` up to `edges[r + 1]`."""
+class Blocks:
+    """The blocks that hold bursts. Block r has those from `edges[r]` up to `edges[r + 1]`."""
 
     length: float
     start: Floats  # s since the first burst
@@ -28,17 +31,17 @@ class Records:
         return len(self.start)
 
     def groups(self) -> list[range]:
-        """Runs of neighbouring records, of nearly equal size."""
+        """Runs of neighbouring blocks, of nearly equal size."""
         bounds = np.linspace(0, len(self), min(GROUPS, len(self)) + 1).round().astype(int)
         return [range(bounds[g], bounds[g + 1]) for g in range(len(bounds) - 1)]
 
     def settings(self, weighted: WeightedBursts) -> Settings:
-        """For the result's settings. Warns if many bursts come after the last record."""
+        """For the result's settings. Warns if many bursts come after the last block."""
         unused = weighted.size - int(self.edges[-1])
         if unused > 0.1 * weighted.size:
             warnings.warn(
                 UnusedBurstsWarning(
-                    f"{unused} of {weighted.size} bursts come after the last complete record and "
+                    f"{unused} of {weighted.size} bursts come after the last complete block and "
                     "are not used.",
                     "Choose a record_length that divides the duration.",
                 ),
@@ -47,7 +50,7 @@ class Records:
         return {"record_length": self.length, "records": len(self), "bursts_unused": unused}
 
     def chunks(self, weighted: WeightedBursts, group: range) -> Iterator[Chunk]:
-        """The bursts of each record in `group`, timed from the start of their record."""
+        """The bursts of each block in `group`, timed from the start of their block."""
         for r in group:
             checkpoint()
             chunk = weighted.chunk(self.edges[r], self.edges[r + 1])
@@ -55,8 +58,8 @@ class Records:
             yield chunk
 
 
-def cut(weighted: WeightedBursts, length: float, *, keep_partial: bool = True) -> Records:
-    """Records of `length` seconds, the first starting at the first burst."""
+def cut(weighted: WeightedBursts, length: float, *, keep_partial: bool = True) -> Blocks:
+    """Blocks of `length` seconds, the first starting at the first burst."""
     length = positive("record_length", length)
     time = weighted.bursts.time
     # The measurement began before the first burst and ended after the last, by a random margin.
@@ -69,13 +72,13 @@ def cut(weighted: WeightedBursts, length: float, *, keep_partial: bool = True) -
         )
     if length * weighted.rate < 2:
         raise ValueError(
-            f"Too few bursts in a record: record_length={length} s holds "
+            f"Too few bursts in a block: record_length={length} s holds "
             f"{length * weighted.rate:.2g} on average. Lengthen it, or leave it out."
         )
     fits_in_memory(32 * complete, f"A list of {complete:.3g} records", "Raise record_length.")
     count = math.floor(complete) + keep_partial
     start = np.arange(count + 1) * length
-    # A burst on a boundary belongs to the later record, however the times were rounded.
+    # A burst on a boundary belongs to the later block, however the times were rounded.
     edges = np.searchsorted(time, time[0] + start - 2 * weighted.rounding - 1e-12 * length)
     occupied = np.diff(edges) > 0
-    return Records(length, start[:-1][occupied], np.append(edges[:-1][occupied], edges[-1]))
+    return Blocks(length, start[:-1][occupied], np.append(edges[:-1][occupied], edges[-1]))
