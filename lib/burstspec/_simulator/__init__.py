@@ -1,1 +1,5 @@
-"""A seeded LDA in a known flow: `flow` makes the velocities, and `instrument` samples them."""
+"""A seeded LDA in a known flow.
+
+`simulation` checks the options. `flow` makes the three velocities from random `signal`s, which may
+be `frozen`, and may carry a `cycle` or small `eddies`. Then `instrument` samples them.
+"""

@@ -1,15 +1,16 @@
 """A cycle on top of a simulated flow, at a speed that may wander."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from types import SimpleNamespace
 
 import numpy as np
 
 from .._support.checks import Floats
-from .signal import gaussian
+from .signal import PERIOD_MARGIN, Signal, slow_signal
 
 WANDER_TIME = 0.2  # s; the speed's correlation is exp(−τ²/2t²) with this t
+_STEPS = 200  # in that time, by which the speed is integrated
+_MOST_WANDER = 0.2  # The speed is then zero only five standard deviations below its mean.
 _PHASES = 1 << 13  # at which the shape is tabled
 
 
@@ -17,7 +18,7 @@ _PHASES = 1 << 13  # at which the shape is tabled
 class Cyclic:
     """The signal `random` plus a cycle, which has passed `turns` at the times `clock`."""
 
-    random: Any
+    random: Signal
     shape: Floats  # from phase 0 to 1, both included, with a mean of zero
     clock: Floats
     turns: Floats
@@ -35,19 +36,16 @@ class Cyclic:
         return low + self.shape.min(), high + self.shape.max()
 
 
-def with_cycle(random: Any, cycle: Callable[[Floats], Floats], settings: dict[str, Any]) -> Cyclic:
+def with_cycle(random: Signal, options: SimpleNamespace) -> Cyclic:
     """The wander has random numbers of its own, so the turbulence is that of the same seed."""
-    shape = np.asarray(cycle(np.arange(_PHASES) / _PHASES), dtype=float)
+    shape = np.asarray(options.cycle(np.arange(_PHASES) / _PHASES), dtype=float)
     if shape.shape != (_PHASES,) or not np.isfinite(shape).all():
         raise ValueError("cycle must give a finite velocity for each of an array of phases.")
-    if not 0 <= settings["wander"] <= 0.2:
-        raise ValueError(f"wander={settings['wander']!r} must be from 0 to 0.2, or it could stall.")
-
-    def psd(f: Floats) -> Floats:
-        return np.sqrt(8 * np.pi) * WANDER_TIME * np.exp(-2 * (np.pi * f * WANDER_TIME) ** 2)
-
-    duration, rng = settings["duration"], np.random.default_rng([settings["seed"], 3])
-    clock, step = np.linspace(0, duration, int(200 * duration / WANDER_TIME) + 2, retstep=True)
-    drift = gaussian(psd, 2 / WANDER_TIME, max(1.05 * duration, 20.0), rng)(clock[1:])
-    turns = np.cumsum(settings["frequency"] * (1 + settings["wander"] * drift) * step)
+    duration, wander = options.duration, options.wander
+    if not 0 <= wander <= _MOST_WANDER:
+        raise ValueError(f"wander={wander!r} must be from 0 to {_MOST_WANDER}, or it could stall.")
+    clock, step = np.linspace(0, duration, int(_STEPS * duration / WANDER_TIME) + 2, retstep=True)
+    rng = np.random.default_rng([options.seed, 3])
+    drift = slow_signal(WANDER_TIME, PERIOD_MARGIN * duration, rng)(clock[1:])
+    turns = np.cumsum(options.frequency * (1 + wander * drift) * step)
     return Cyclic(random, np.append(shape, shape[0]) - shape.mean(), clock, np.append(0, turns))

@@ -5,19 +5,20 @@ field has no divergence. The directions are random, and so the field is isotropi
 dissipation rate, which a pattern along one line has not.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import numpy as np
 from scipy.interpolate import CubicSpline, PPoly
 
 from .._support.checks import Floats
-from .signal import Signal
+from .signal import OVERSAMPLING
 
 _WAVES = 400  # each is used three times
 _LARGEST, _SMALLEST = 0.003, 3.0  # wavenumbers, times Kolmogorov's scale
 _PAO = 2.25  # 3/2 of Kolmogorov's constant, in Pao's (1965) form of the viscous cut-off
-_PIECE = 512  # times, for which all waves fit into the processor's cache
+_CHUNK = 512  # times, for which all waves fit into the processor's cache
 
 
 @dataclass(frozen=True)
@@ -37,37 +38,34 @@ class Eddies:
     def velocity(self, component: int, time: Floats) -> Floats:
         waves, amplitude = self.wavevector.T / (2 * np.pi), self.amplitude[:, component]
         values = np.empty(len(time))
-        for start in range(0, len(time), _PIECE):
-            turns = self.phase - self.travelled(time[start : start + _PIECE]) @ waves
+        for start in range(0, len(time), _CHUNK):
+            turns = self.phase - self.travelled(time[start : start + _CHUNK]) @ waves
             turns -= np.rint(turns)  # so that single precision will do for the cosine
             cosine = np.cos(np.float32(2 * np.pi) * turns.astype(np.float32))
-            values[start : start + _PIECE] = cosine @ amplitude.astype(np.float32)
+            values[start : start + _CHUNK] = cosine @ amplitude.astype(np.float32)
         return values
 
 
-def small_eddies(
-    sweep: Sequence[Signal],
-    means: Floats,
-    rms: float,
-    kolmogorov_scale: float,
-    duration: float,
-    rng: np.random.Generator,
+def random_eddies(
+    sweep: Callable[[int, Floats], Floats], options: SimpleNamespace, rng: np.random.Generator
 ) -> Eddies:
-    """With that `rms` in each component, carried by the velocity `means` plus `sweep`."""
+    """Carried by the velocity `sweep`, which is a function of the component and the time."""
     # Even steps in the cube root give many waves both to the energy and to the dissipation.
     root = np.linspace(_LARGEST ** (1 / 3), _SMALLEST ** (1 / 3), _WAVES)
     k = root**3
     energy = k ** (-5 / 3) * np.exp(-_PAO * k ** (4 / 3)) * root**2
     axes = np.linalg.qr(rng.standard_normal((_WAVES, 3, 3)))[0]
-    wavevector = axes[:, :, 0] * (k / kolmogorov_scale)[:, None]
-    amplitude = axes[:, :, 1] * np.sqrt(2 * rms**2 * energy / energy.sum())[:, None]
+    wavevector = axes[:, :, 0] * (k / options.kolmogorov_scale)[:, None]
+    amplitude = (
+        axes[:, :, 1] * np.sqrt(2 * options.small_eddies**2 * energy / energy.sum())[:, None]
+    )
     # Each wave comes with its axes exchanged in turn, which makes the three components alike.
     wavevector, amplitude = (
         np.vstack([np.roll(x, shift, axis=1) for shift in range(3)])
         for x in (wavevector, amplitude)
     )
-    step = 1 / max(signal.rate for signal in sweep)
-    clock = np.arange(-2, duration / step + 3) * step
-    velocity = np.column_stack([m + signal(clock) for m, signal in zip(means, sweep, strict=True)])
+    step = 1 / (OVERSAMPLING * options.bandwidth)
+    clock = np.arange(-2, options.duration / step + 3) * step
+    velocity = np.column_stack([sweep(component, clock) for component in range(3)])
     travelled = CubicSpline(clock, velocity).antiderivative()
     return Eddies(wavevector, amplitude, rng.random(3 * _WAVES), travelled)

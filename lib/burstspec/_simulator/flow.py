@@ -1,87 +1,99 @@
 """The three components of a simulated flow, and their true spectra."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any
+from types import SimpleNamespace
 
 import numpy as np
 
 from .._support.checks import Floats
-from .cycle import Cyclic
-from .eddies import Eddies
-from .frozen import Swept, along_the_path, spectrum_in_time, sweep
-from .signal import Mixture, Psd, Signal, broadened, gaussian, modulate
+from .cycle import with_cycle
+from .eddies import Eddies, random_eddies
+from .frozen import along_the_path, spectrum_in_time, sweep
+from .signal import PERIOD_MARGIN, Mixture, Psd, Signal, broadened, gaussian, modulate
+
+_LEAST_TRANSVERSE = 0.1  # With less, the speed can come so near zero that the pattern stops.
+_NO_POWER = 1e-200  # A variance below this is underflow, and cannot be scaled up.
 
 
-@dataclass(frozen=True)
+@dataclass
 class Flow:
-    """Each velocity is its mean plus its signal, which was made from one of the `spectra`."""
+    """Each of the three velocities is its mean plus its signal."""
 
-    signals: Sequence[Signal | Swept | Mixture | Cyclic]
-    means: Floats
-    spectra: list[Psd]
+    signals: list[Signal]
+    means: list[float]
     psd: Callable[[int], Psd]  # the true spectrum in time of a component
-    coupling: tuple[float, float] = (0.0, 0.0)  # the gain and delay of the first in the third
-    mean_speed: float | None = None  # of frozen turbulence, whose `spectra` are along the path
+    along_path: list[Psd] | None = None  # the spectra of frozen turbulence, at its `mean_speed`
+    mean_speed: float = 0.0
     eddies: Eddies | None = None  # which the signals carry along
 
     def velocity(self, component: int, time: Floats) -> Floats:
-        small = 0.0 if self.eddies is None else self.eddies.velocity(component, time)
+        small = self.eddies.velocity(component, time) if self.eddies else 0.0
         return self.means[component] + self.signals[component](time) + small
 
 
-def flow_in_time(shape: Psd, settings: dict[str, Any], rng: np.random.Generator) -> Flow:
+def make_flow(options: SimpleNamespace, rng: np.random.Generator) -> Flow:
+    """From the `options` of `simulate`."""
+    flow = (_frozen_flow if options.frozen else _flow_in_time)(options, rng)
+    if options.cycle is not None:
+        if options.frozen:
+            raise ValueError("frozen=True takes no cycle. Leave one of them out.")
+        flow.signals[0] = with_cycle(flow.signals[0], options)
+    if options.small_eddies:
+        if options.frozen or options.cycle or options.correlation or options.processing_time:
+            raise ValueError(
+                "small_eddies takes no frozen, cycle, correlation or processing_time. Leave "
+                "them out."
+            )
+        flow.eddies = random_eddies(flow.velocity, options, rng)
+    return flow
+
+
+def _flow_in_time(options: SimpleNamespace, rng: np.random.Generator) -> Flow:
     """Gaussian signals, the first averaged over the processing time and perhaps intermittent."""
-    rms, bandwidth = settings["rms"], settings["bandwidth"]
-    averaging, strength = settings["processing_time"], settings["intermittency"]
-    period = max(
-        1.05 * settings["duration"], 1.0
-    )  # longer than the record, whose ends must not be linked
-    psd = _rescaled(shape, bandwidth, rms**2)
-    along = gaussian(
-        lambda f: psd(f) * np.sinc(f * averaging) ** 2 if averaging else psd(f),
-        bandwidth,
-        period,
-        rng,
+    averaging, strength, r = options.processing_time, options.intermittency, options.correlation
+    period, gain = max(PERIOD_MARGIN * options.duration, 1.0), r * options.transverse
+    wide, narrow = options.bandwidth, options.bandwidth / 8  # which saves most of the time
+    psd = _rescaled(options.spectrum, wide, options.rms**2)
+    across = _rescaled(
+        options.spectrum, narrow, (options.transverse * options.rms) ** 2, may_vanish=True
     )
-    across = _rescaled(shape, bandwidth / 8, (settings["transverse"] * rms) ** 2, may_vanish=True)
-    r, transverse, delay = (settings[key] for key in ("correlation", "transverse", "delay"))
-    second = gaussian(across, bandwidth / 8, period, rng)
-    third = gaussian(lambda f: (1 - r * r) * across(f), bandwidth / 8, period, rng)
+    u = gaussian(
+        lambda f: psd(f) * np.sinc(f * averaging) ** 2 if averaging else psd(f), wide, period, rng
+    )
+    v = gaussian(across, narrow, period, rng)
+    w = gaussian(lambda f: (1 - r * r) * across(f), narrow, period, rng)
     if strength:
-        modulate(along, strength, rng)
-    first = partial(broadened, psd, strength) if strength else psd
-    truths = [first, across, lambda f: (1 - r * r) * across(f) + (r * transverse) ** 2 * first(f)]
-    signals: list[Any] = [
-        along,
-        second,
-        Mixture(third, along, r * transverse, delay) if r else third,
-    ]
-    means = np.array([settings["mean"], 0, 0])
-    return Flow(signals, means, truths, truths.__getitem__, (r * transverse, delay))
+        modulate(u, strength, rng)
+        psd = partial(broadened, psd, strength)
+    truths = [psd, across, lambda f: (1 - r * r) * across(f) + gain**2 * psd(f)]
+    return Flow(
+        [u, v, Mixture(w, u, gain, options.delay) if r else w],
+        [options.mean, 0, 0],
+        truths.__getitem__,
+    )
 
 
-def frozen_flow(shape: Psd, settings: dict[str, Any], rng: np.random.Generator) -> Flow:
+def _frozen_flow(options: SimpleNamespace, rng: np.random.Generator) -> Flow:
     """Gaussian patterns along a path, swept past by their own speed."""
-    duration, bandwidth, transverse = (settings[k] for k in ("duration", "bandwidth", "transverse"))
-    if any(settings[key] for key in ("processing_time", "intermittency", "correlation")):
+    duration, bandwidth, transverse = options.duration, options.bandwidth, options.transverse
+    if options.processing_time or options.intermittency or options.correlation:
         raise ValueError(
             "frozen=True takes no processing_time, intermittency or correlation. Leave them out."
         )
-    if not settings["rms"] or transverse < 0.1:
+    if not options.rms or transverse < _LEAST_TRANSVERSE:
         raise ValueError(
-            "frozen=True needs an rms, and transverse of 0.1 or more, or the flow could "
-            "stall. Raise them."
+            f"frozen=True needs an rms, and transverse of {_LEAST_TRANSVERSE} or more, or the flow "
+            "could stall. Raise them."
         )
-    centre, rms, mean_speed = along_the_path(settings["mean"], settings["rms"], transverse)
-    spectra = [
-        _rescaled(shape, bandwidth, (share * rms) ** 2) for share in (1, transverse, transverse)
-    ]
-    patterns = [gaussian(psd, bandwidth, 1.05 * duration + 1, rng) for psd in spectra]
+    centre, rms, mean_speed = along_the_path(options.mean, options.rms, transverse)
+    shares = (1, transverse, transverse)
+    spectra = [_rescaled(options.spectrum, bandwidth, (share * rms) ** 2) for share in shares]
+    patterns = [gaussian(psd, bandwidth, PERIOD_MARGIN * duration + 1, rng) for psd in spectra]
     signals = sweep(patterns, centre, mean_speed)
     truth = cache(lambda component: spectrum_in_time(signals[component], duration))
-    return Flow(signals, np.array([centre, 0, 0]), spectra, truth, mean_speed=mean_speed)
+    return Flow([*signals], [centre, 0, 0], truth, spectra, mean_speed)
 
 
 def _rescaled(shape: Psd, bandwidth: float, variance: float, *, may_vanish: bool = False) -> Psd:
@@ -93,5 +105,5 @@ def _rescaled(shape: Psd, bandwidth: float, variance: float, *, may_vanish: bool
             "spectrum must give finite values that are not negative, and not all zero, from 0 Hz "
             f"to bandwidth={bandwidth} Hz."
         )
-    scale = variance / area if area > 1e-200 else 0.0
+    scale = variance / area if area > _NO_POWER else 0.0
     return lambda f: scale * np.where(f <= bandwidth, shape(f), 0.0)

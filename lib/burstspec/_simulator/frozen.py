@@ -12,16 +12,17 @@ import numpy as np
 from scipy import signal
 
 from .._support.checks import Floats
-from .signal import Psd, Signal
+from .signal import CHUNK, Psd, Spline, chunks
 
-_PIECE = 1 << 20
+_NODES = 80  # of the quadrature over each Gaussian velocity
+_ROUNDS = 50  # of correcting the mean and the rms, which is ample for them to settle
 
 
 @dataclass(frozen=True)
 class Swept:
     """One component in time. `clock` has the time at which each of its coefficients passes."""
 
-    pattern: Signal
+    pattern: Spline
     clock: Floats
 
     def __call__(self, time: Floats) -> Floats:
@@ -43,10 +44,10 @@ def along_the_path(mean: float, rms: float, transverse: float) -> tuple[float, f
 
     Slow fluid lingers, so a time average weights the pattern by one over the speed.
     """
-    x, x_weight = np.polynomial.hermite_e.hermegauss(80)
-    y, y_weight = np.polynomial.laguerre.laggauss(80)  # half the square of the two others
+    x, x_weight = np.polynomial.hermite_e.hermegauss(_NODES)
+    y, y_weight = np.polynomial.laguerre.laggauss(_NODES)  # half the square of the two others
     centre, spread = mean, rms
-    for _ in range(50):
+    for _ in range(_ROUNDS):
         u = centre + spread * x
         weight = x_weight * (
             (1 / np.sqrt(u[:, None] ** 2 + 2 * (transverse * spread) ** 2 * y)) @ y_weight
@@ -57,16 +58,13 @@ def along_the_path(mean: float, rms: float, transverse: float) -> tuple[float, f
     return centre, spread, float(x_weight.sum() / weight.sum())
 
 
-def sweep(patterns: list[Signal], centre: float, mean_speed: float) -> list[Swept]:
+def sweep(patterns: list[Spline], centre: float, mean_speed: float) -> list[Swept]:
     """The three components in time. The first has the mean `centre` along the path."""
     size, rate = len(patterns[0].coefficients), patterns[0].rate
     clock = np.zeros(size + 1)
-    for start in range(0, size, _PIECE):
-        at = (np.arange(start, min(start + _PIECE, size)) + 0.5) / rate
-        u, v, w = (pattern(at) for pattern in patterns)
-        clock[1 + start :][: len(at)] = (
-            mean_speed / rate / np.sqrt((centre + u) ** 2 + v * v + w * w)
-        )
+    for index in chunks(0, size):
+        u, v, w = (pattern((index + 0.5) / rate) for pattern in patterns)
+        clock[index + 1] = mean_speed / rate / np.sqrt((centre + u) ** 2 + v * v + w * w)
     np.cumsum(clock, out=clock)
     return [Swept(pattern, clock) for pattern in patterns]
 
@@ -76,9 +74,9 @@ def spectrum_in_time(component: Swept, duration: float) -> Psd:
     rate = 2 * component.pattern.rate  # fast fluid raises the frequencies
     size = max(int(duration * rate), 64)
     length = min(2 ** math.ceil(math.log2(rate / 4)), size)
-    mean = component(np.linspace(0, duration, min(size, _PIECE))).mean()
+    mean = component(np.linspace(0, duration, min(size, CHUNK))).mean()
     total = np.zeros(length // 2 + 1)
-    edges = np.linspace(0, size, size // max(4 * _PIECE, length) + 2).astype(int)
+    edges = np.linspace(0, size, size // max(4 * CHUNK, length) + 2).astype(int)
     for start, stop in pairwise(edges):
         values = component(np.arange(start, stop) / rate) - mean
         f, psd = signal.welch(values, rate, nperseg=length, detrend=False)

@@ -1,40 +1,54 @@
 """The LDA: when particles come, how long they stay, and which of them are seen."""
 
 import math
-from collections.abc import Sequence
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._bursts import Bursts
 from .._support.checks import Floats
 from .._support.threads import kernel
-from .cycle import Cyclic
-from .frozen import Swept
-from .signal import Mixture, Signal
+from .flow import Flow
+
+_SAMPLES = 100_000  # of the speed, which give its mean well enough to set the rate
+_STRETCH = 20_000  # particles, over which the speed is given one upper limit
 
 
-def arrivals(
-    components: Sequence[Signal | Swept | Mixture | Cyclic],
-    means: Floats,
-    radii: Floats,
-    duration: float,
-    rate: float,
-    velocity_bias: bool,
+def measure(
+    flow: Flow,
+    component: int,
+    options: SimpleNamespace,
     rng: np.random.Generator,
-) -> Floats:
+    shared: Bursts | None = None,
+) -> Bursts:
+    """The bursts of one component: from the particles of those `shared`, or from its own."""
+    if shared is None:
+        particles = time, residence, _ = _arrivals(flow, options, rng)
+        blind = options.dead_time + residence * bool(options.residence_dead_time)
+        time, residence, error = particles[:, _survivors(time, blind, bool(options.paralysable))]
+    else:
+        time, residence = shared.time, shared.residence_time
+        error = rng.standard_normal(len(time))
+    velocity = flow.velocity(component, time) + options.noise * error
+    return Bursts(time, velocity, residence, source="simulated", channel="UVW"[component])
+
+
+def _arrivals(flow: Flow, options: SimpleNamespace, rng: np.random.Generator) -> Floats:
     """Rows of every particle's arrival time, residence time and error of unit variance.
 
     Measured in its own radii the volume is a unit sphere. The flux through it is proportional to
     the speed in those units, and a path at random has the length 2·sqrt(uniform).
     """
-    axes = list(zip(components, means, radii, strict=True))
+    duration, rate, velocity_bias = options.duration, options.rate, options.velocity_bias
+    radii = np.broadcast_to(options.volume, 3).astype(float) / 2
+    axes = list(zip(flow.signals, flow.means, radii, strict=True))
 
     def speed(time: Floats) -> Floats:
         return np.sqrt(sum(((m + signal(time)) / r) ** 2 for signal, m, r in axes))
 
-    typical = speed(np.sort(rng.uniform(0, duration, 100_000))).mean()
-    edges = np.linspace(0, duration, math.ceil(duration * rate / 20_000) + 1)
+    typical = speed(np.sort(rng.uniform(0, duration, _SAMPLES))).mean()
+    edges = np.linspace(0, duration, math.ceil(duration * rate / _STRETCH) + 1)
     parts = []
     for start, stop in pairwise(edges):
         # Thinning: draw at the highest rate of this stretch, and keep in proportion to the speed.
@@ -51,7 +65,8 @@ def arrivals(
 
 
 @kernel
-def survivors(time: Floats, dead_time: Floats, paralysable: bool) -> NDArray[np.bool_]:
+def _survivors(time: Floats, dead_time: Floats, paralysable: bool) -> np.ndarray:
+    """Which particles arrive while the processor is ready."""
     seen = np.empty(len(time), np.bool_)
     ready = -np.inf
     for i in range(len(time)):

@@ -1,7 +1,8 @@
 """Stationary random signals of a given spectrum, which can be read at any time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 import scipy.fft
@@ -15,12 +16,30 @@ Psd = Callable[[Floats], Floats]
 # Grid points to a period of the highest frequency. The spline's images are then under 0.4 % of
 # the power that they mirror, and all lie above the bandwidth.
 OVERSAMPLING = 3.0
-_PIECE = 1 << 20
+CHUNK = 1 << 20  # values that are worked on at once, so that temporary arrays stay small
 _ENVELOPE_TIME = 0.02  # s; the log of an intermittent envelope has the correlation exp(−τ²/2t²)
+# Every signal repeats. Its period is longer than the record, whose ends must not be correlated.
+PERIOD_MARGIN = 1.05
+_SHORTEST_PERIOD = 20.0  # s. A slow signal that repeats sooner has too few modes to be Gaussian.
+_NEGLIGIBLE = 1e-8  # share of the envelope's power, which is not worth a call of the spectrum
+
+
+class Signal(Protocol):
+    """A velocity fluctuation as a function of time."""
+
+    def __call__(self, time: Floats) -> Floats: ...
+
+    def bounds(self, start: float, stop: float) -> tuple[float, float]:
+        """Limits that the signal keeps to between two times."""
+
+
+def chunks(start: int, stop: int) -> Iterator[np.ndarray]:
+    """The whole numbers from `start` up to `stop`, a chunk at a time."""
+    return (np.arange(i, min(i + CHUNK, stop)) for i in range(start, stop, CHUNK))
 
 
 @dataclass(frozen=True)
-class Signal:
+class Spline:
     """A periodic cubic B-spline."""
 
     coefficients: NDArray[np.float32]
@@ -36,32 +55,35 @@ class Signal:
         return float(values.min()), float(values.max())
 
 
-def gaussian(psd: Psd, bandwidth: float, period: float, rng: np.random.Generator) -> Signal:
+def gaussian(psd: Psd, bandwidth: float, period: float, rng: np.random.Generator) -> Spline:
     """A Gaussian signal with the one-sided spectrum `psd` up to `bandwidth`, and none above."""
     rate = OVERSAMPLING * bandwidth
     size = 2 * scipy.fft.next_fast_len(int(period * rate / 2) + 2, real=True)
     modes = np.zeros(size // 2 + 1, np.complex64)
-    top = int(size / OVERSAMPLING)
-    for start in range(1, top + 1, _PIECE):
-        x = np.arange(start, min(start + _PIECE, top + 1)) / size
+    for index in chunks(1, int(size / OVERSAMPLING) + 1):
+        x = index / size
         # The spline will filter by sinc⁴.
         gain = np.sqrt(psd(x * rate) * (rate / size / 4)) / np.square(np.square(np.sinc(x)))
         noise = rng.standard_normal(2 * len(x), np.float32).view(np.complex64)
-        modes[start : start + len(x)] = noise * gain.astype(np.float32)
-    return Signal(scipy.fft.irfft(modes, size, norm="forward", overwrite_x=True), rate)
+        modes[index] = noise * gain.astype(np.float32)
+    return Spline(scipy.fft.irfft(modes, size, norm="forward", overwrite_x=True), rate)
 
 
-def modulate(signal: Signal, strength: float, rng: np.random.Generator) -> None:
-    """Multiply in place by a slow envelope of mean square 1, whose log has the rms `strength`."""
+def slow_signal(time_scale: float, period: float, rng: np.random.Generator) -> Spline:
+    """Smooth, of unit variance, and with the correlation exp(−τ²/2t²) for the `time_scale` t."""
 
     def psd(f: Floats) -> Floats:
-        return np.sqrt(8 * np.pi) * _ENVELOPE_TIME * np.exp(-2 * (np.pi * f * _ENVELOPE_TIME) ** 2)
+        return np.sqrt(8 * np.pi) * time_scale * np.exp(-2 * (np.pi * f * time_scale) ** 2)
 
+    return gaussian(psd, 2 / time_scale, max(period, _SHORTEST_PERIOD), rng)
+
+
+def modulate(signal: Spline, strength: float, rng: np.random.Generator) -> None:
+    """Multiply in place by a slow envelope of mean square 1, whose log has the rms `strength`."""
     size = len(signal.coefficients)
-    log = gaussian(psd, 2 / _ENVELOPE_TIME, max(size / signal.rate, 20.0), rng)
-    for start in range(0, size, _PIECE):
-        time = np.arange(start, min(start + _PIECE, size)) / signal.rate
-        signal.coefficients[start : start + _PIECE] *= np.exp(strength * (log(time) - strength))
+    log = slow_signal(_ENVELOPE_TIME, size / signal.rate, rng)
+    for index in chunks(0, size):
+        signal.coefficients[index] *= np.exp(strength * (log(index / signal.rate) - strength))
 
 
 def broadened(psd: Psd, strength: float, frequency: Floats) -> Floats:
@@ -71,7 +93,7 @@ def broadened(psd: Psd, strength: float, frequency: Floats) -> Floats:
     shifts = np.fft.fftfreq(256, lag[1])
     total = np.zeros_like(frequency)
     for share, shift in zip(shares, shifts, strict=True):
-        if share > 1e-8:
+        if share > _NEGLIGIBLE:
             total += share * psd(np.abs(frequency - shift))
     return total
 
@@ -98,8 +120,8 @@ def _spline(coefficients: NDArray[np.float32], position: Floats) -> Floats:
 class Mixture:
     """`own` plus `gain` times what `other` was `delay` seconds earlier."""
 
-    own: Signal
-    other: Signal
+    own: Spline
+    other: Spline
     gain: float
     delay: float
 

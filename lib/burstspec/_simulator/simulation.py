@@ -1,8 +1,9 @@
 """A seeded burst-mode LDA in a flow of known spectrum."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any, Literal
 
 import numpy as np
@@ -13,10 +14,9 @@ from .._bursts import Bursts
 from .._channels import Channels
 from .._support.checks import Floats, one_of, positive, whole
 from .._support.memory import fits_in_memory
-from .cycle import Cyclic, with_cycle
-from .eddies import small_eddies as eddies_in_space
-from .flow import Flow, flow_in_time, frozen_flow
-from .instrument import arrivals, survivors
+from .cycle import Cyclic
+from .flow import Flow, make_flow
+from .instrument import measure
 from .signal import OVERSAMPLING
 
 Component = Literal["U", "V", "W"]
@@ -51,22 +51,28 @@ class Simulation:
     variance: float
     settings: dict[str, Any]
     _flow: Flow = field(repr=False)
-    _transverse: Callable[[], dict[str, Bursts]] = field(repr=False)
+    _options: SimpleNamespace = field(repr=False)
 
     @cached_property
     def channels(self) -> Channels:
         """All three components, each with noise of its own."""
-        return Channels({"U": self.bursts} | self._transverse())
+        options, found = self._options, {"U": self.bursts}
+        shared = self.bursts if options.coincident else None
+        for k, name in enumerate("VW", 1):
+            rng = np.random.default_rng([options.seed, k])
+            found[name] = measure(self._flow, k, options, rng, shared)
+        return Channels(found)
 
     def true_csd(
         self, frequency: ArrayLike, a: Component = "U", b: Component = "W"
     ) -> NDArray[Any]:
         """The flow's one-sided cross-spectrum, as `cross_spectrum` defines it."""
-        (gain, delay), order = self._flow.coupling, _index(b) - _index(a)
+        options, order = self._options, _index(b) - _index(a)
         if order == 0:
             return self.true_psd(frequency, a) + 0j
-        turn = np.exp(-1j * np.pi * order * delay * np.asarray(frequency, dtype=float))
-        return gain * (abs(order) == 2) * self.true_psd(frequency) * turn
+        turn = np.exp(-1j * np.pi * order * options.delay * np.asarray(frequency, dtype=float))
+        gain = options.correlation * options.transverse if "V" not in (a, b) else 0.0
+        return gain * self.true_psd(frequency) * turn
 
     def true_psd(self, frequency: ArrayLike, component: Component = "U") -> Floats:
         """The flow's one-sided spectrum, before any averaging or noise.
@@ -77,10 +83,10 @@ class Simulation:
 
     def true_wavenumber_psd(self, wavenumber: ArrayLike, component: Component = "U") -> Floats:
         """The one-sided spectrum of frozen turbulence along its path, in m³/s² at rad/m."""
-        if self._flow.mean_speed is None:
+        if self._flow.along_path is None:
             raise ValueError("Only frozen turbulence has a spectrum in space. Give frozen=True.")
         scale = self._flow.mean_speed / (2 * np.pi)
-        return scale * self._flow.spectra[_index(component)](
+        return scale * self._flow.along_path[_index(component)](
             scale * np.abs(np.asarray(wavenumber, dtype=float))
         )
 
@@ -224,65 +230,35 @@ def simulate(
     >>> 800 < len(simulation.bursts) < 1200, simulation.variance
     (True, 1.5625)
     """
-    settings = {name: value for name, value in locals().items() if not callable(value)}
+    options = SimpleNamespace(**locals())
+    settings = {name: value for name, value in vars(options).items() if not callable(value)}
     for name in ("duration", "rate", "bandwidth", "frequency", "kolmogorov_scale"):
         positive(name, settings[name])
-    for name in ("rms", "intermittency", "transverse", "processing_time", "dead_time", "noise"):
+    for name in (
+        "rms",
+        "intermittency",
+        "transverse",
+        "processing_time",
+        "dead_time",
+        "noise",
+        "small_eddies",
+    ):
         positive(name, settings[name], or_zero=True)
-    positive("small_eddies", small_eddies, or_zero=True)
     positive("the magnitude of mean", abs(mean), or_zero=rms > 0)
     positive("the magnitude of delay", abs(delay), or_zero=True)
     if not abs(correlation) <= 1:
         raise ValueError(f"correlation={correlation!r} must be from −1 to 1.")
     if np.size(volume) not in (1, 3):
         raise ValueError(f"volume={volume!r} must be one diameter or three, in m.")
-    radii = np.array([positive("volume", d) / 2 for d in np.broadcast_to(volume, 3).tolist()])
+    for diameter in np.ravel(volume).tolist():
+        positive("volume", diameter)
+    # The bytes for each coefficient of the signal and for each particle, with temporary arrays.
     fits_in_memory(
         duration * ((40 if frozen else 20) * OVERSAMPLING * bandwidth + 100 * rate),
         f"A simulation of {duration} s",
         "Lower duration, bandwidth or rate.",
     )
     eddies, particles = np.random.default_rng(whole("seed", seed, least=0)).spawn(2)
-    flow = (frozen_flow if frozen else flow_in_time)(spectrum, settings, eddies)
-    if cycle is not None:
-        if frozen:
-            raise ValueError("frozen=True takes no cycle. Leave one of them out.")
-        signals = [with_cycle(flow.signals[0], cycle, settings), *flow.signals[1:]]
-        flow = replace(flow, signals=signals)
-    if small_eddies:
-        if frozen or cycle is not None or correlation or processing_time:
-            raise ValueError(
-                "small_eddies takes no frozen, cycle, correlation or processing_time. Leave "
-                "them out."
-            )
-        sweep: Any = flow.signals
-        small = eddies_in_space(sweep, flow.means, small_eddies, kolmogorov_scale, duration, eddies)
-        flow = replace(flow, eddies=small)
-
-    def measure(component: int, rng: np.random.Generator, shared: Bursts | None) -> Bursts:
-        if shared is None:
-            time, residence, error = arrivals(
-                flow.signals, flow.means, radii, duration, rate, velocity_bias, rng
-            )
-            seen = survivors(
-                time, dead_time + residence * bool(residence_dead_time), bool(paralysable)
-            )
-            time, residence, error = time[seen], residence[seen], error[seen]
-        else:
-            time, residence, error = (
-                shared.time,
-                shared.residence_time,
-                rng.standard_normal(len(shared)),
-            )
-        velocity = flow.velocity(component, time) + noise * error
-        return Bursts(time, velocity, residence, source="simulated", channel="UVW"[component])
-
-    def others() -> dict[str, Bursts]:
-        shared = bursts if coincident else None
-        return {
-            name: measure(k, np.random.default_rng([seed, k]), shared)
-            for k, name in enumerate("VW", 1)
-        }
-
-    bursts = measure(0, particles, None)
-    return Simulation(bursts, float(mean), float(rms**2), settings, flow, others)
+    flow = make_flow(options, eddies)
+    bursts = measure(flow, 0, options, particles)
+    return Simulation(bursts, float(mean), float(rms**2), settings, flow, options)
