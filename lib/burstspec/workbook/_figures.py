@@ -116,15 +116,15 @@ def compare(
     >>> compare(Figure().subplots(2), {"direct": bs.direct_spectrum(flow.bursts)}, flow.true_psd)
     """
     raw, averaged = axes
+    colours = []
     for k, (label, spectrum) in enumerate(spectra.items()):
         colour, bands = colour_of(spectrum.settings), spectrum.two_sided().log_average(per_decade=8)
-        variant = any(colour_of(s.settings) == colour for s in list(spectra.values())[:k])
+        variant = colour in colours  # of an estimator that is drawn already
+        colours.append(colour)
         if not variant:
             _bins(raw, spectrum, label, colour, zorder=2 + 1 / (k + 1))
-        f, solid = (
-            bands.frequency,
-            between(bands.frequency, (bands.trusted_from, bands.trusted_up_to)),
-        )
+        f = bands.frequency
+        solid = between(f, (bands.trusted_from, bands.trusted_up_to))
         psd, marker = np.where(bands.psd > 0, bands.psd, np.nan), "s" if variant else "o"
         averaged.plot(f, psd, marker, color=colour, ms=4, mfc="white", mew=0.8)
         averaged.errorbar(
@@ -139,10 +139,10 @@ def compare(
             zorder=3,
         )
     f = np.geomspace(raw.dataLim.x0, raw.dataLim.x1, 400)
-    top = 3 * max(np.max(s.two_sided().psd) for s in spectra.values())
+    highest = 3 * max(np.max(s.two_sided().psd) for s in spectra.values())
     titles = (
-        "bin by bin; values below zero are left out",
-        "in bands; hollow: not trusted; missing: below zero",
+        "bin by bin;\nvalues below zero are left out",
+        "in bands;\nhollow: not trusted;\nmissing: below zero",
     )
     for ax, title in zip(axes, titles, strict=True):
         if true_psd is not None:
@@ -151,12 +151,10 @@ def compare(
             xscale="log",
             yscale="log",
             xlim=f[[0, -1]],
-            ylim=(top / depth, top),
+            ylim=(highest / depth, highest),
             xlabel="Frequency (Hz)",
         )
-        for handle in ax.legend(
-            loc="lower left", title=title.replace("; ", ";\n"), alignment="left"
-        ).get_lines():
+        for handle in ax.legend(loc="lower left", title=title, alignment="left").get_lines():
             handle.set_linewidth(1.5)
     raw.set_ylabel("Two-sided spectrum (m²/s²/Hz)")
 

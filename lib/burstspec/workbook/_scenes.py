@@ -32,8 +32,25 @@ _ESTIMATORS: dict[str, Callable[..., Spectrum]] = {
     "likelihood": partial(likelihood_spectrum, progress=False),
 }
 
+# By name, each scene with the values that each of its arguments can take.
+SCENES: dict[str, tuple[Callable[..., Figure], dict[str, list]]] = {}
 
-@matplotlib.rc_context(STYLE)
+
+def _scene(name: str, **choices: list) -> Callable:
+    """Enter a function in `SCENES`, to be drawn in the workbook's style."""
+
+    def enter(draw: Callable) -> None:
+        SCENES[name] = matplotlib.rc_context(STYLE)(draw), choices
+
+    return enter
+
+
+@_scene(
+    "records",
+    data_rate=[1000, 2000, 5000, 10000],
+    record_length=[0.05, 0.1, 0.2, 0.4],
+    count=[1, 2, 5, 10, 20, 40],
+)
 def records(data_rate: float = 2000, record_length: float = 0.2, count: int = 20) -> Figure:
     """The rate sets the offset, the count the scatter, and the length the lowest frequency."""
     duration = record_length * count
@@ -43,7 +60,7 @@ def records(data_rate: float = 2000, record_length: float = 0.2, count: int = 20
     spectrum = direct_spectrum(
         flow.bursts, record_length=record_length, f_max=3e3, correction="none", weights="none"
     )
-    ax = _stage(flow, f"{len(flow.bursts):,} bursts", (1, 3e3), (1e-5, 0.3))
+    ax = _spectrum_axes(flow, f"{len(flow.bursts):,} bursts", (1, 3e3), (1e-5, 0.3))
     f = spectrum.frequency
     ax.plot(f, spectrum.psd, color=BLUE, lw=0.7, label="direct, self-products kept")
     level = theory.offset(variance=flow.variance, rate=data_rate)
@@ -51,25 +68,25 @@ def records(data_rate: float = 2000, record_length: float = 0.2, count: int = 20
     return _finish(ax)
 
 
-@matplotlib.rc_context(STYLE)
+@_scene("line", line_width=[0.5, 1, 2, 5, 10, 20], data_rate=[100, 200, 500, 2000, 10000])
 def line(line_width: float = 1, data_rate: float = 500) -> Figure:
     """One record of a spectral line, and the sampling noise around it."""
     shape = partial(theory.line, centre=100, width=line_width)
     flow = simulate(duration=2, rate=data_rate, spectrum=shape, bandwidth=2e3, volume=1e-8)
     spectrum = direct_spectrum(flow.bursts, record_length=2, f_max=400, correction="none")
-    ax = _stage(flow, "one record of 2 s", (1, 400), (1e-6, 10))
+    ax = _spectrum_axes(flow, "one record of 2 s", (1, 400), (1e-6, 10))
     ax.plot(spectrum.frequency, spectrum.psd, color=BLUE, lw=0.7, label="direct")
     ax.set_xscale("linear")
     return _finish(ax)
 
 
-@matplotlib.rc_context(STYLE)
+@_scene("dead time", dead_time_us=[0, 10, 20, 50, 100, 200], volume_um=[1, 40, 100, 200, 400, 800])
 def dead_time(dead_time_us: float = 50, volume_um: float = 40) -> Figure:
     """The dip, from the processor's dead time and from the time that a particle takes to cross."""
     flow = simulate(
         duration=10, bandwidth=6e3, dead_time=dead_time_us / 1e6, volume=volume_um / 1e6
     )
-    ax = _stage(
+    ax = _spectrum_axes(
         flow, f"{len(flow.bursts) / 10:,.0f} of 4,500 bursts a second", (10, 2e4), (1e-5, 0.1)
     )
     estimate = partial(direct_spectrum, flow.bursts, record_length=0.1, f_max=2e4)
@@ -78,67 +95,70 @@ def dead_time(dead_time_us: float = 50, volume_um: float = 40) -> Figure:
     return _finish(ax)
 
 
-@matplotlib.rc_context(STYLE)
+@_scene("slots", slot_width_us=[5, 10, 20, 50, 100, 200, 500, 1000, 2000])
 def slots(slot_width_us: float = 500) -> Figure:
     """Wide slots filter and alias; narrow ones only add frequencies that hold noise."""
     flow = _reference()
     spectrum = slotted_spectrum(flow.bursts, slot_width=slot_width_us / 1e6, max_lag=0.03)
-    ax = _stage(flow, f"{spectrum.settings['bridged_slots']} slots bridged", (10, 2e4), (1e-6, 0.1))
+    ax = _spectrum_axes(
+        flow, f"{spectrum.settings['bridged_slots']} slots bridged", (10, 2e4), (1e-6, 0.1)
+    )
     spectrum.log_average().plot(ax, label="slotted", color=GREEN)
     return _finish(ax)
 
 
-@matplotlib.rc_context(STYLE)
-def estimators(estimator: str = "likelihood") -> Figure:
-    """Every estimator on the same bursts."""
-    spectrum = _all_estimates()[estimator]
-    ax = _stage(
-        _reference(), f"trusted up to {spectrum.trusted_up_to:,.0f} Hz", (10, 2e4), (1e-9, 0.1)
-    )
-    spectrum.plot(ax, label=estimator, color=colour_of(spectrum.settings))
-    return _finish(ax)
-
-
-@matplotlib.rc_context(STYLE)
+@_scene("sweeping", intensity_percent=[5, 10, 20, 30, 40, 50, 60])
 def sweeping(intensity_percent: float = 50) -> Figure:
     """Frozen turbulence, against Taylor's wavenumber and against that along the path."""
     rms = intensity_percent / 20
-    dense: Any = {"rate": 25e3, "volume": 1e-6, "noise": 0.003}
-    flow = simulate(duration=2, rms=rms, frozen=True, transverse=0.8, bandwidth=10e3, **dense)
-    figure = Figure(figsize=(6.8, 4.0))
-    figure.subplots_adjust(left=0.12, right=0.97, bottom=0.13, top=0.92)
-    ax, k = figure.subplots(), np.linspace(0, 8e3, 300)
+    flow = simulate(
+        duration=2,
+        rms=rms,
+        frozen=True,
+        transverse=0.8,
+        bandwidth=10e3,
+        rate=25e3,
+        volume=1e-6,
+        noise=0.003,
+    )
+    k = np.linspace(0, 8e3, 300)
     truth = k**2 * flow.true_wavenumber_psd(k)
-    ax.plot(k, truth, color="black", lw=1.2, label="truth")
+    ax = _with_truth(k, truth, "Wavenumber (rad/m)", "$k^2 E$ (m/s²)")
+    mapping: Any
     for mapping, label, style in (("taylor", "Taylor's", "s--"), ("path", "along the path", "o-")):
-        options: Any = {"mapping": mapping, "method": "increment", "spikes": "keep"}
-        s = wavenumber_spectrum(flow.channels, **options).log_average(per_decade=6)
+        s = wavenumber_spectrum(flow.channels, mapping=mapping, method="increment", spikes="keep")
+        s = s.log_average(per_decade=6)
         value, error = s.wavenumber**2 * [s.psd, s.stderr]
         ax.errorbar(
             s.wavenumber, value, error, fmt=style, ms=4, color=colour_of(s.settings), label=label
         )
     ax.set(
         title=f"Simulated: {intensity_percent} % intensity",
-        xlim=(0, 8e3),
         ylim=(0, 1.8 * truth.max()),
     )
-    ax.set(xlabel="Wavenumber (rad/m)", ylabel="$k^2 E$ (m/s²)")
     return _finish(ax)
 
 
-@matplotlib.rc_context(STYLE)
+@_scene("wander", wander_percent=[0, 0.03, 0.1, 0.3, 1, 3, 10])
 def wander(wander_percent: float = 0.1) -> Figure:
     """A rotor's wake, averaged at its mean frequency and at the phase that the bursts show."""
 
     def wake(phase: Floats) -> Floats:
         return -4 * np.exp(-0.5 * ((phase - 0.5) / 0.04) ** 2)
 
-    rotor: Any = {"cycle": wake, "frequency": 100.0, "wander": wander_percent / 100}
-    flow = simulate(duration=3, rate=3000, mean=15, rms=0.3, bandwidth=3e3, **rotor)
-    figure = Figure(figsize=(6.8, 4.0))
-    figure.subplots_adjust(left=0.12, right=0.97, bottom=0.13, top=0.92)
-    ax, phase = figure.subplots(), np.linspace(0, 1, 300)
-    ax.plot(phase, 15 + wake(phase) - wake(phase).mean(), color="black", lw=1.2, label="truth")
+    flow = simulate(
+        duration=3,
+        rate=3000,
+        mean=15,
+        rms=0.3,
+        bandwidth=3e3,
+        cycle=wake,
+        wander=wander_percent / 100,
+    )
+    phase = np.linspace(0, 1, 300)
+    ax = _with_truth(
+        phase, 15 + wake(phase) - wake(phase).mean(), "Phase (cycles)", "Velocity (m/s)"
+    )
     title = f"Simulated: the speed wanders by {wander_percent:g} %"
     with noting([]):  # the figure itself shows what they would warn of
         fixed = phase_average(flow.bursts, frequency=1 / np.diff(flow.triggers).mean())
@@ -148,34 +168,20 @@ def wander(wander_percent: float = 0.1) -> Figure:
             ax.plot(tracked.phase, tracked.mean, "o", ms=4, color=BLUE, label="tracked")
         except ValueError:
             title += "; tracking finds no cycle"
-    ax.set(title=title, xlim=(0, 1), xlabel="Phase (cycles)", ylabel="Velocity (m/s)")
+    ax.set_title(title)
     ax.legend(loc="lower right")
-    return figure
+    return _finish(ax)
 
 
-# Each scene, with the values that each of its arguments can take.
-SCENES: dict[str, tuple[Callable[..., Figure], dict[str, list[Any]]]] = {
-    "records": (
-        records,
-        {
-            "data_rate": [1000, 2000, 5000, 10000],
-            "record_length": [0.05, 0.1, 0.2, 0.4],
-            "count": [1, 2, 5, 10, 20, 40],
-        },
-    ),
-    "line": (
-        line,
-        {"line_width": [0.5, 1, 2, 5, 10, 20], "data_rate": [100, 200, 500, 2000, 10000]},
-    ),
-    "dead time": (
-        dead_time,
-        {"dead_time_us": [0, 10, 20, 50, 100, 200], "volume_um": [1, 40, 100, 200, 400, 800]},
-    ),
-    "slots": (slots, {"slot_width_us": [5, 10, 20, 50, 100, 200, 500, 1000, 2000]}),
-    "sweeping": (sweeping, {"intensity_percent": [5, 10, 20, 30, 40, 50, 60]}),
-    "wander": (wander, {"wander_percent": [0, 0.03, 0.1, 0.3, 1, 3, 10]}),
-    "estimators": (estimators, {"estimator": list(_ESTIMATORS)}),
-}
+@_scene("estimators", estimator=list(_ESTIMATORS))
+def estimators(estimator: str = "likelihood") -> Figure:
+    """Every estimator on the same bursts."""
+    spectrum = _all_estimates()[estimator]
+    ax = _spectrum_axes(
+        _reference(), f"trusted up to {spectrum.trusted_up_to:,.0f} Hz", (10, 2e4), (1e-9, 0.1)
+    )
+    spectrum.plot(ax, label=estimator, color=colour_of(spectrum.settings))
+    return _finish(ax)
 
 
 @cache
@@ -188,16 +194,23 @@ def _all_estimates() -> dict[str, Spectrum]:
     return {name: f(_reference().bursts).log_average() for name, f in _ESTIMATORS.items()}
 
 
-def _stage(
-    flow: Simulation, title: str, xlim: tuple[float, float], ylim: tuple[float, float]
-) -> Axes:
+def _with_truth(x: Floats, truth: Floats, xlabel: str, ylabel: str, **line: Any) -> Axes:
+    """New axes that span `x`."""
     figure = Figure(figsize=(6.8, 4.0))
     figure.subplots_adjust(left=0.12, right=0.97, bottom=0.13, top=0.92)  # quicker than a layout
-    ax = figure.subplots()
+    ax = figure.add_subplot(xlim=x[[0, -1]], xlabel=xlabel, ylabel=ylabel)
+    ax.plot(x, truth, color="black", lw=1.2, label="truth", **line)
+    return ax
+
+
+def _spectrum_axes(
+    flow: Simulation, title: str, xlim: tuple[float, float], ylim: tuple[float, float]
+) -> Axes:
     f = np.geomspace(*xlim, 2000)
-    ax.loglog(f, flow.true_psd(f), color="black", lw=1.2, label="truth", zorder=5)
-    ax.set(title=f"Simulated: {title}", xlim=xlim, ylim=ylim)
-    ax.set(xlabel="Frequency (Hz)", ylabel="One-sided spectrum (m²/s²/Hz)")
+    ax = _with_truth(
+        f, flow.true_psd(f), "Frequency (Hz)", "One-sided spectrum (m²/s²/Hz)", zorder=5
+    )
+    ax.set(title=f"Simulated: {title}", xscale="log", yscale="log", ylim=ylim)
     return ax
 
 
