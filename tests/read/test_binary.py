@@ -1,6 +1,7 @@
 """Excel files, NumPy files and MATLAB files."""
 
 import gzip
+import tracemalloc
 import zipfile
 from datetime import datetime, timedelta
 
@@ -270,3 +271,31 @@ def test_too_large(arrays, monkeypatch):
     monkeypatch.setattr(memory, "memory_size", lambda: 10_000)
     with pytest.raises(ValueError, match="too large for memory"):
         read(arrays(data=np.zeros((1000, 3))))
+
+
+def test_matlab_version_4(tmp_path):
+    savemat(tmp_path / "run.mat", NAMED, format="4")
+    assert_right(read(tmp_path / "run.mat"))
+
+
+def test_version_73_passes_over_what_is_no_vector_of_numbers(tmp_path):
+    save_73(path := tmp_path / "run.mat", NAMED | {"volume": np.zeros((3, 3, 3))})
+    with h5py.File(path, "r+") as file:
+        file.create_dataset("empty", data=[0, 0]).attrs["MATLAB_empty"] = 1
+        file.create_dataset("remark", data=np.ones((6, 1))).attrs["MATLAB_class"] = b"string"
+        file.create_dataset("mesh/data", data=U).parent.attrs["MATLAB_sparse"] = 3
+    assert_right(bursts := read(path))
+    assert list(bursts.columns) == []
+
+
+def test_bursts_do_not_keep_the_files_arrays_in_memory(tmp_path):
+    time = np.arange(1, 200_001) / 1e3
+    np.savez(tmp_path / "run.npz", time_s=time, u_m_s=np.sin(time), other=time)
+    read(tmp_path / "run.npz")  # so that imports and caches are not counted
+    tracemalloc.start()
+    bursts = read(tmp_path / "run.npz")
+    held, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    # Two arrays of bursts, and the file's bytes for its further column.
+    assert 2 * time.nbytes < held < 5.5 * time.nbytes
+    assert_array_equal(bursts.columns["other"], time)

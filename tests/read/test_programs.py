@@ -225,8 +225,8 @@ def test_blank_lines_do_not_use_up_the_head(save):
 
 
 def test_a_wide_table_is_not_compared_column_with_column(save, monkeypatch):
-    calls, trim = [], np.trim_zeros
-    monkeypatch.setattr(np, "trim_zeros", lambda *given: calls.append(1) or trim(*given))
+    calls, finite = [], np.isfinite
+    monkeypatch.setattr(np, "isfinite", lambda *given: calls.append(1) or finite(*given))
     names = "\t".join(["t [ms]", *(f"u{k} [m/s]" for k in range(200))])
     assert len(bs.read_channels(save(f"{names}\n" + lines(T[:20], *[U[:20]] * 200)))) == 200
     assert 0 < len(calls) < 20 * 200

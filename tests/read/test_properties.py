@@ -116,10 +116,7 @@ FAULTS = {
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_damaged_table_is_never_misread(save, seed, fault, request):
-    if fault == "stray quote" and seed in (1, 3, 7, 9, 10):  # these quote the damaged cell
-        reason = "A quote inside a quoted number is dropped without a word."
-        request.applymarker(pytest.mark.xfail(strict=True, reason=reason))
+def test_a_damaged_table_is_never_misread(save, seed, fault):
     table = written(1000 * (1 + list(FAULTS).index(fault)) + seed)
     row = table.draw.choice([0, -1, table.draw.randrange(len(table.rows))])
     table.rows[row] = FAULTS[fault](table.rows[row], table.draw.choice(table.used))
@@ -141,12 +138,12 @@ def test_the_fast_way_agrees_with_the_slow_one_or_declines(separator):
             at = draw.randrange(len(line) + 1)
             line = line[:at] + draw.choice(f'" \t\r\n,;D5{separator}') + line[at:]
         block = f"{line}\n".encode() * 2
-        if fast := blocks.parse_block(block, dialect, [0, 1], {}):
+        if fast := blocks.parse_block(block, dialect, dict.fromkeys([0, 1], dialect.number), 0):
             rows = [split(text.decode(), separator) for text in block.splitlines()]
-            kept = [rows[i] for i in fast[1]]
+            kept = [rows[i] for i in fast.lines]
             assert [r for r in kept if any(r)] == [r for r in rows if any(r)], block
             assert not any(cell for row in kept for cell in row[2:]), block
             slow = [[dialect.number(cell) for cell in row[:2]] for row in kept]
-            assert_allclose(np.transpose(fast[0]), slow, err_msg=repr(block))
+            assert_allclose(np.transpose(fast.columns), slow, err_msg=repr(block))
             taken += 1
     assert taken > 150

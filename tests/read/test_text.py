@@ -84,7 +84,7 @@ def test_spellings_of_one_record(save, content):
 def test_measurement(save):
     found = load(save(DANTEC, "jet [1].txt"))
     assert found.bursts.source == "jet [1].txt"
-    assert (found.channel, found.channels) == ("U", ("U", "W"))
+    assert (found.bursts.channel, found.channels) == ("U", ("U", "W"))
     assert "DXEX v3" in found.format
     assert load(save(TABLE)).position is None
 
@@ -359,3 +359,44 @@ def test_advice_from_polars_is_shown_while_warnings_are_recorded(save, tmp_path)
     command = [sys.executable, "-c", code, save(DANTEC), tmp_path]
     result = subprocess.run(command, capture_output=True, text=True)
     assert (result.returncode, result.stderr) == (4, "Polars: No AVX2\n")
+
+
+TWO_CLOCKS = "AT [ms],U [m/s],SNR,AT{2} [ms],W{2} [m/s]\n"
+
+
+def test_a_channel_with_no_bursts_is_left_out_aloud(save):
+    with pytest.warns(UserWarning, match=r"W\{2\} holds no bursts"):
+        assert list(load(save(TWO_CLOCKS + "1,5,9,0,0\n2,6,9,0,0\n"), None).chosen) == ["U"]
+
+
+def test_channels_that_take_turns_keep_their_own_rows(save):
+    rows = "1,5,7,,\n,,,2,-1\n3,6,8,,\n,,,4,-2\n"
+    u, w = load(save(TWO_CLOCKS + rows), None).chosen.values()
+    assert_array_equal([u.time, u.velocity, u.columns["SNR"]], [[1e-3, 3e-3], [5, 6], [7, 8]])
+    assert_array_equal([w.time, w.velocity], [[2e-3, 4e-3], [-1, -2]])
+    with pytest.raises(ValueError, match="empty or NaN on line 6"):
+        read(save(TWO_CLOCKS + rows + ",,,5,\n"), 1)
+
+
+def test_clocks_that_are_reset_at_different_places(save):
+    with pytest.raises(ValueError, match="go back at different places"):
+        load(save(TWO_CLOCKS + "1,5,9,1,1\n2,5,9,2,1\n1,5,9,3,1\n2,5,9,4,1\n"), None)
+
+
+def test_times_in_falling_order(save):
+    with pytest.raises(ValueError, match="falls from row to row"):
+        read(save(HEADER + "3,1,1\n2,1,1\n1,1,1\n"))
+
+
+def test_a_change_of_date_that_leaves_day_and_month_open(save):
+    rows = "01/02/2024 10:00:00.5,1\n01/05/2024 10:00:00.5,2\n"
+    with pytest.warns(UserWarning), pytest.raises(ValueError, match=r"Line 3 .*a clear date"):
+        read(save("time,u [m/s]\n" + rows))
+
+
+@pytest.mark.parametrize("rows", ["1.000.000;2\n2.000.000;3\n", "1,000,000;2\n2,000,000;3\n"])
+def test_a_mark_that_repeats_is_never_taken_for_a_decimal_one(save, rows):
+    with pytest.raises(ValueError, match="separates thousands") as refusal:
+        read(save("t [s];u [m/s]\n" + rows))
+    decimal = str(refusal.value).split("decimal='")[1][0]
+    assert_array_equal(read(save("t [s];u [m/s]\n" + rows), decimal=decimal).time, [1e6, 2e6])

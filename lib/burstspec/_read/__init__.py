@@ -1,24 +1,46 @@
 """Reading what labs export.
 
-A format's module turns a file into `Table`s: `text`, `excel`, `arrays` or `matlab`. `columns` finds
-a table's channels from its `names` and, through `roles`, from its first `values`. `runs` turns one
-channel's numbers into bursts. `source` leads a file through those steps, and `keep` picks bursts.
+A file goes through four steps. Each can refuse it, and says in a warning what it had to infer.
+
+1. **Bytes to tables.** `packed` opens the file, and `formats` recognises it and calls its reader.
+   Every reader gives a `Table` (in `table`): a list of `Column` (in `names`), each with its name
+   and its first values, and a function that parses whole columns on demand.
+
+   - Text: `encoding` decodes it. `layout` finds the separator and the decimal mark in the first
+     lines, and `header` or `programs` the names. Then `text` goes through the rows, quickly with
+     `blocks` or, where they are odd, line by line with `cells` and `clock`.
+   - Excel: `xlsx` reads the cells, and `excel` hands them to `text` as lines.
+   - NumPy and MATLAB: `arrays` and `matlab`.
+
+2. **Columns to channels.** A column's role is arrival time, residence time, velocity or none. It
+   comes from the user, from the name or, in `roles`, from what the first `values` look like. `mse`
+   and `even` supply a clock where the file has two or none. `channels` gives each velocity its
+   times, and `examples` words the refusal where that is not possible.
+
+3. **Numbers to bursts.** `runs` takes a table through step 2, parses only the columns that are
+   needed, converts them to SI units, and splits them where the clock is reset. `source` picks one
+   run, and reads the file again if another column is asked for later.
+
+4. **Conditions.** `keep` removes the bursts that the user does not want.
+
+To add a format, write a module that makes a `Table`, and give it a branch in `formats`. For a text
+file that only has a header of its own, one more function in `programs` is enough. `triggers` stands
+apart: it reads the times of an encoder.
 """
 
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from .._bursts import Bursts
 from .._channels import Channels, Position
-from .._support.checks import one_of, positive, whole
-from .._support.columns import Columns
 from .._support.default_channel import DEFAULT_CHANNEL
+from .formats import SUFFIXES
 from .keep import Beside, Removal, apply_conditions, parse_conditions
-from .mse import check_name
-from .source import SUFFIXES, Source, naming
+from .mse import refuse_statistics
+from .source import Source, bursts_of, naming
 from .table import NotBurstData, ReadOptions
 
 __all__ = ["SUFFIXES", "Measurement", "NotBurstData", "load", "read", "read_channels"]
@@ -37,11 +59,7 @@ class Measurement:
     @property
     def bursts(self) -> Bursts:
         """Of the first channel chosen."""
-        return self.chosen[self.channel]
-
-    @property
-    def channel(self) -> str:
-        return next(iter(self.chosen))
+        return next(iter(self.chosen.values()))
 
     @property
     def position(self) -> Position | None:
@@ -129,15 +147,8 @@ def read(
     ...     read(path).time
     array([0.0015, 0.004 ])
     """
-    units = {
-        "time_unit": time_unit,
-        "residence_unit": residence_unit,
-        "velocity_unit": velocity_unit,
-    }
-    form = {"columns": columns, "decimal": decimal, "encoding": encoding, "sheet": sheet}
-    return load(
-        path, [channel], run=run, sample_rate=sample_rate, keep=keep, **units, **form
-    ).bursts
+    arguments: Any = locals() | {"channel": [channel]}
+    return load(**arguments).bursts
 
 
 def read_channels(
@@ -199,29 +210,18 @@ def load(
     wanted: Any = channel if channel is None or isinstance(channel, list | tuple) else [channel]
     file, conditions = Path(path).expanduser(), parse_conditions(keep)
     settings = ReadOptions(file.name, **options)
-    if settings.decimal is not None:
-        one_of("decimal", settings.decimal, Literal[".", ","])
-    if settings.sample_rate is not None:
-        positive("sample_rate", settings.sample_rate)
-    if settings.run is not None:
-        whole("run", settings.run, least=0)
-    try:
-        "".encode(settings.encoding or "utf-8")
-    except LookupError:
-        raise ValueError(f"encoding={settings.encoding!r} is unknown; try 'cp1252'.") from None
     if file.is_dir():
         raise IsADirectoryError(f"{file} is a folder. Name one file in it.")
     named: dict[str, Bursts] = {}
     beside: dict[str, Beside] = {}
     with naming(file):
-        check_name(settings)
+        refuse_statistics(settings)
         source = Source(file, wanted, settings)
-        for number, run in enumerate(source.runs()):
-            name = f"{run.channel} ({number})" if run.channel in named else run.channel
-            every = source.columns(number, run)
-            further = Columns(run.beside, every.__getitem__, every.size, hidden=run.used)
-            named[name], beside[name] = run.bursts(settings, further), Beside(run.beside, every)
+        for number, run in enumerate(source.read()):
+            columns = source.columns(number, run)
+            bursts = bursts_of(run, columns, settings)
+            name = f"{bursts.channel} ({number})" if bursts.channel in named else bursts.channel
+            named[name], beside[name] = bursts, Beside(run.beside, columns)
     channels = Channels(named, position=run.table.position)
     channels, removed = apply_conditions(conditions, channels, beside, file.name)
-    first = next(iter(beside.values()))
-    return Measurement(channels, run.channels, run.table.format, first, removed)
+    return Measurement(channels, run.names, run.table.format, next(iter(beside.values())), removed)

@@ -2,8 +2,10 @@
 
 import sys
 import warnings
-from collections.abc import Sequence
-from copy import copy
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -14,37 +16,46 @@ from .._support.memory import left_under_ulimit, usable_cores
 from .cells import Dialect
 from .clock import Clock
 
+Readers = dict[int, Callable[[str], float]]  # for the index of each column that is wanted
+
 _TAB, _END, _SPACE, _QUOTE = b'\t\n "'
 # Bytes of address space that Polars reserves, with a margin. Little of it is ever used.
 _LIBRARY, _EACH_THREAD = 2**30, 2**28
 _FORTRAN = bytes.maketrans(b"Dd", b"Ee")
 
 
-def parse_block(
-    block: bytes, dialect: Dialect, wanted: list[int], clocks: dict[int, Clock]
-) -> tuple[list[Floats], Sequence[int], int] | None:
-    """The columns, the index of each row's line, and the number of lines; None if any is odd.
+@dataclass
+class Parsed:
+    """The numbers in a block of lines."""
 
-    The `clocks` read the columns of clock times. They move on only if the whole block is read.
+    columns: list[Floats]
+    lines: Any  # the number of each row's line, in a range or an array
+    line_count: int  # with the lines that are no rows
+    ends_run: bool = False  # whether the header of another run follows
+
+
+def parse_block(block: bytes, dialect: Dialect, readers: Readers, first_line: int) -> Parsed | None:
+    """The columns that have `readers`; None if any line is odd.
+
+    A `Clock` among the readers moves on with each row, even if the block is then declined.
     """
     if not _room_for_polars():
         return None
-    if not clocks and (b"D" in block or b"d" in block):
+    if not dialect.origins.keys() & readers and (b"D" in block or b"d" in block):
         block = block.translate(_FORTRAN)
-    if b'"' not in block and (
-        columns := _regular(block, dialect.separator, dialect, wanted, clocks)
-    ):
-        return columns, range(len(columns[0])), len(columns[0])
-    tidy = _tidy(block, dialect.separator)
-    if tidy is None:
-        return None
-    ends = np.flatnonzero(tidy == _END)
-    empty = np.diff(ends, prepend=-1) == 1
-    lines: Any = range(len(ends))
-    if empty.any():
-        tidy, lines = np.delete(tidy, ends[empty]), np.flatnonzero(~empty)
-    columns = _regular(tidy.tobytes().translate(None, b'"'), "\t", dialect, wanted, clocks)
-    return (columns, lines, len(ends)) if columns else None
+    with suppress(ValueError):  # from a clock
+        if b'"' not in block and (columns := _regular(block, dialect.separator, dialect, readers)):
+            count = len(columns[0])
+            return Parsed(columns, range(first_line, first_line + count), count)
+        if (tidy := _tidy(block, dialect.separator)) is not None:
+            ends = np.flatnonzero(tidy == _END)
+            empty = np.diff(ends, prepend=-1) == 1
+            lines: Any = range(first_line, first_line + len(ends))
+            if empty.any():
+                tidy, lines = np.delete(tidy, ends[empty]), first_line + np.flatnonzero(~empty)
+            if columns := _regular(tidy.tobytes().translate(None, b'"'), "\t", dialect, readers):
+                return Parsed(columns, lines, len(ends))
+    return None
 
 
 def _tidy(block: bytes, separator: str) -> NDArray[np.uint8] | None:
@@ -88,7 +99,7 @@ def _without_padding(text: NDArray[np.uint8], pad: int) -> NDArray[np.uint8]:
 
 
 def _regular(
-    block: bytes, separator: str, dialect: Dialect, wanted: list[int], clocks: dict[int, Clock]
+    block: bytes, separator: str, dialect: Dialect, readers: Readers
 ) -> list[Floats] | None:
     """Columns of a block whose lines all have the right cells, with one separator between."""
     # Polars overlooks missing and surplus cells in the columns that it skips, and takes either
@@ -96,50 +107,42 @@ def _regular(
     gap = separator.encode()
     if gap == b" " and (block[:1] == b" " or b"  " in block or b"\n " in block):
         return None
+    clocks = {i: read for i, read in readers.items() if isinstance(read, Clock)}
     other = dialect.other_mark.encode()
-    counted = bool(clocks) and other != gap  # a date may hold that mark, so it is counted below
-    marks = gap + b'\t\r\n"#%' + other * (not counted)
+    counted = clocks and other != gap  # a date may hold that mark, so it is counted below
+    marks = gap + b'\t\r\n"#%' + (b"" if counted else other)
     skeleton = block.translate(None, bytes(set(range(256)) - set(marks)))
     line = skeleton[: skeleton.find(b"\n") + 1]
     count, ending = skeleton.count(b"\n"), line.lstrip(gap)
     cells = len(line) - len(ending) + 1
-    if ending not in (b"\n", b"\r\n") or len(skeleton) != len(line) * count:
-        return None
-    if skeleton != line * count:
+    if (
+        ending not in (b"\n", b"\r\n")
+        or len(skeleton) != len(line) * count
+        or skeleton != line * count
+    ):
         return None
     trailing = block.count(gap + ending) if cells != dialect.width or gap == b" " else 0
     if trailing != (cells - dialect.width) * count:
         return None
     if dialect.trailing and cells == dialect.width and gap + ending in block:
         return None
-    pl = _import_polars()
+    pl, names = _import_polars(), [f"column_{i + 1}" for i in range(cells)]
     try:
         frame = pl.read_csv(
             block,
             has_header=False,
             separator=separator,
-            schema={
-                f"column_{i + 1}": pl.String if i in clocks else pl.Float64 for i in range(cells)
-            },
-            columns=sorted(wanted),
+            schema={name: pl.String if i in clocks else pl.Float64 for i, name in enumerate(names)},
+            columns=sorted(readers),
             quote_char=None,
             decimal_comma=dialect.decimal == ",",
         )
     except pl.exceptions.PolarsError:
         return None
-    if frame.height != count:
+    in_dates = (frame[names[i]].str.count_matches(dialect.other_mark, literal=True) for i in clocks)
+    if frame.height != count or (counted and block.count(other) != sum(n.sum() for n in in_dates)):
         return None
-    texts = {i: frame[f"column_{i + 1}"] for i in clocks}
-    in_dates = (t.str.count_matches(dialect.other_mark, literal=True).sum() for t in texts.values())
-    if counted and block.count(other) != sum(in_dates):
-        return None
-    moved = {i: copy(clock) for i, clock in clocks.items()}
-    try:
-        seconds = {i: moved[i].whole_column(text) for i, text in texts.items()}
-    except ValueError:
-        return None
-    clocks.update(moved)
-    return [seconds[i] if i in clocks else np.array(frame[f"column_{i + 1}"]) for i in wanted]
+    return [(clocks[i].whole_column if i in clocks else np.array)(frame[names[i]]) for i in readers]
 
 
 def _room_for_polars() -> bool:
@@ -150,17 +153,14 @@ def _room_for_polars() -> bool:
 
 def _import_polars() -> Any:
     """On a CPU without AVX2, Polars warns and then crashes. So no caller may hold that back."""
-    if "polars" in sys.modules:
-        import polars
 
-        return polars
-
-    def show(message: Any, *_: Any, **__: Any) -> None:
+    def show(message: Any, *_: Any) -> None:
         print(f"Polars: {message}", file=sys.stderr, flush=True)
 
-    usual, warnings.showwarning = warnings.showwarning, show
-    try:
-        import polars
-    finally:
-        warnings.showwarning = usual
-    return polars
+    if "polars" not in sys.modules:
+        usual, warnings.showwarning = warnings.showwarning, show  # type: ignore[assignment]
+        try:
+            import_module("polars")
+        finally:
+            warnings.showwarning = usual
+    return import_module("polars")

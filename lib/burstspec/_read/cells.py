@@ -2,9 +2,10 @@
 
 import csv
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
-from .clock import CLOCK
+from .clock import CLOCK, Clock
 
 _SPACES = " \u00a0\u202f\u2009'’"  # what may stand between thousands, besides a point or a comma
 _DIGITS = rf"\d+[.,]?\d*|[.,]\d+|\d{{1,3}}(?:[.,{_SPACES}]\d{{3}})+(?:[.,]\d*)?"
@@ -12,6 +13,8 @@ _NUMBER = re.compile(rf"[-+−]?(?:{_DIGITS})(?:[eEdD][-+−]?\d+)?")
 _COMMENT = re.compile(r"\s*[#%]+(\s|$)")  # "#N/A" is a broken cell, not a comment
 # A unit stays with its name. Its length is bounded, or open brackets would cost quadratic time.
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s+[\[(（][^\])）]{0,80}[\])）])?')
+_IN_QUOTES = re.compile(r'^\s*"(.*)"\s*$')
+_SHOWN = 160  # characters of a line in a message, which is two lines of a terminal
 _EXPONENT = str.maketrans("−Dd", "-ee")
 
 
@@ -25,7 +28,9 @@ def split(line: str, separator: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator)
-    return [cell.strip().strip('"').strip() for cell in cells]
+    if '"' in line:  # Only a pair of quotes is dropped. A single one shows a damaged cell.
+        cells = [_IN_QUOTES.sub(r"\1", cell) for cell in cells]
+    return [cell.strip() for cell in cells]
 
 
 def filled(cells: list[str]) -> int:
@@ -45,14 +50,22 @@ def values_in(cells: list[str]) -> list[str]:
     return [cell for cell in cells if _NUMBER.fullmatch(cell) or CLOCK.fullmatch(cell)]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Dialect:
+    """How the rows of one table are written."""
+
     separator: str
-    width: int
+    width: int  # the number of cells in a row
     decimal: str
     decimal_is_stated: bool
     trailing: bool = False  # whether the rows end in a separator
     remarks: bool = False  # whether a row may end in one more cell, of text
+    # For each column of times of day, the cell whose whole second they are counted from.
+    origins: dict[int, str] = field(default_factory=dict)
+
+    def reader(self, column: int) -> Callable[[str], float]:
+        """What turns that column's cells into numbers, from the first row on."""
+        return Clock(self.origins[column]) if column in self.origins else self.number
 
     @property
     def other_mark(self) -> str:
@@ -70,3 +83,9 @@ class Dialect:
         if self.other_mark in text or "_" in text:
             raise ValueError(cell)
         return float(text.replace(",", ".") or "nan")
+
+
+def excerpt(line: str) -> str:
+    """A line made safe and short enough for a message."""
+    text = "".join(c if c.isprintable() else "?" for c in line[:_SHOWN].replace("\t", "  "))
+    return text.rstrip() + ("..." if len(line) > _SHOWN else "")

@@ -10,6 +10,9 @@ import numpy as np
 from .._support.checks import Floats
 
 _DAY = 86400
+_MIDNIGHT = (
+    23 * 3600
+)  # s. A smaller fall is a clock that was set back, as at the end of summer time.
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?i:{'|'.join(_MONTHS)})[a-z]*"
 DATE = re.compile(
@@ -44,7 +47,7 @@ class Clock:
         second, today = _second(parts), parts["date"] or self.date
         if self.date and today != self.date:
             self.day += _days_between(self.date, today)
-        elif self.last - second > _DAY - 3600:
+        elif self.last - second > _MIDNIGHT:
             self.day, self.passed_midnight = self.day + 1, True
         self.date, self.last = today, second
         # Whole seconds are subtracted first: a double holds a date only to about 0.2 us.
@@ -79,10 +82,9 @@ def _second(parts: re.Match[str]) -> int:
     hour, minute = int(parts["hour"] or 0), int(parts["minute"])
     if parts["half"]:
         hour = hour % 12 + 12 * (parts["half"].lower() == "pm")
-    if parts["sign"]:
-        minute -= int(parts["sign"] + "1") * (
-            60 * int(parts["zone"]) + int(parts["zone_minute"] or 0)
-        )
+    if sign := parts["sign"]:
+        hour -= int(sign + parts["zone"])
+        minute -= int(sign + (parts["zone_minute"] or "0"))
     return 3600 * hour + 60 * minute + int(parts["second"])
 
 

@@ -1,47 +1,37 @@
 """Evenly sampled records that have no column of times, as from hot wires and sonic anemometers."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
 from .._support.checks import Floats
-from .names import describe
-from .table import ReadOptions, Rows, Table, stated_roles
+from .names import Column
+from .table import ReadOptions, Rows, Table
 
 
-def with_even_clock(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
+def add_even_clock(table: Table, options: ReadOptions) -> None:
     """Add a last column of times, from `sample_rate` or from what the file's header states."""
-    roles = None if options.columns is None else stated_roles(options.columns)
-    own = [
-        i
-        for i, name in enumerate(table.names)
-        if describe(name).role == "time" or i in table.clocks
-    ]
-    if roles is not None:
-        own = [i for i, role in enumerate(roles) if role == "time"]
-    if options.sample_rate is None and (own or table.even_clock is None):
-        return table, options
-    if options.sample_rate is not None and (own or table.even_clock):
+    columns, rate, stored_rows = table.columns, options.sample_rate, table.rows
+    own = [c for c in columns if c.role == "time" or (c.time_of_day and not options.roles)]
+    if not rate and (own or not table.even_clock):
+        return
+    if rate and (own or table.even_clock):
         options.warn("The file's own clock is passed over, since sample_rate is given.")
+    for column in own:
+        columns[column.index] = Column("", column.index, column.head)
+    if len(columns) == 1 and not own:
+        columns[0].role = "velocity"  # there is nothing else that it could be
     start, step = table.even_clock or (0.0, 0.0)
-    clock = len(table.names)
+    clock = len(columns)
 
     def times(count: int) -> Floats:
-        index = np.arange(count)
-        return index / options.sample_rate if options.sample_rate else start + step * index
+        return np.arange(count) / rate if rate else start + step * np.arange(count)
 
     def rows(wanted: list[int], ends: Collection[int]) -> Rows:
-        values, where = table.rows([i for i in wanted if i != clock], ())
-        if clock in wanted:
-            values.insert(wanted.index(clock), times(len(values[0])))
-        return values, where
+        found = stored_rows([i for i in wanted if i != clock], ())
+        found.columns[clock] = times(max(map(len, found.columns.values())))
+        return found
 
-    if roles is None and clock == 1 and describe(table.names[0]).role == "-":
-        roles = ["velocity"]  # there is nothing else that it could be
-    if roles is not None and len(roles) == clock:
-        roles = ["-" if role == "time" else role for role in roles] + ["time"]
-    names = ["" if i in own else name for i, name in enumerate(table.names)]
-    head = [*table.head, times(max(map(len, table.head)))]
-    with_times = replace(table, names=[*names, "time [s]"], head=head, rows=rows, clocks=())
-    return with_times, replace(options, columns=roles, time_unit=None)
+    head = times(max(len(c.head) for c in columns))
+    columns.append(Column("time [s]", clock, head, computed=True))
+    table.rows = rows

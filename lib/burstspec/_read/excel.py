@@ -3,13 +3,12 @@
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 
 from .._support.table import counted
 from .cells import values_in
 from .layout import decimal_votes, find_separator
-from .names import describe, is_header
+from .names import Column, is_header
 from .table import HEAD_LINES, ReadOptions, Table, ask
 from .text import Text
 from .xlsx import Book, Number
@@ -26,10 +25,11 @@ def excel_tables(archive: zipfile.ZipFile, options: ReadOptions) -> Iterator[Tab
     width = _width(head)
     # The decimal mark concerns numbers that were typed as text. The others are made to match.
     cells = (cell for row in head for i, cell in row.items() if i < width)
-    votes, _ = decimal_votes([cell for cell in cells if not isinstance(cell, Number)])
+    votes = decimal_votes([cell for cell in cells if not isinstance(cell, Number)])
     commas = options.decimal == "," or (options.decimal is None and votes[","] > votes["."])
     for table in Text(_lines(book, sheet, width, commas, options), options, "row").tables():
-        yield replace(table, format=f"{table.format}, in an Excel file")
+        table.format += ", in an Excel file"
+        yield table
 
 
 def _lines(
@@ -72,9 +72,7 @@ def _width(head: list[Row]) -> int:
     titles = head[: head.index(data[0])] if data else []
     filled = Counter(i for row in data for i in row)
     columns = [i for i, count in filled.items() if 2 * count > len(data)]
-    columns += [
-        i for row in titles for i, c in row.items() if filled[i] and describe(c).role != "-"
-    ]
+    columns += [i for row in titles for i, c in row.items() if filled[i] and Column(c).role != "-"]
     width = max(columns, default=0) + 1
     while any(width in row for row in titles):
         width += 1

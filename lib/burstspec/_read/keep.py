@@ -11,7 +11,7 @@ from .._bursts import Bursts
 from .._channels import Channels
 from .._support.checks import Floats
 from .._support.columns import Columns
-from .names import Column, describe, untagged
+from .names import Column, untagged
 
 _COMPARISONS = {
     "<=": operator.le,
@@ -21,26 +21,36 @@ _COMPARISONS = {
     "<": operator.lt,
     ">": operator.gt,
 }
-_SIGN = re.compile(f"({'|'.join(_COMPARISONS)})")
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_SIGN = "|".join(_COMPARISONS)
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_CONDITION = re.compile(
+    rf"(?:(?P<left>{_NUMBER})\s*(?P<left_sign>{_SIGN}))?(?P<name>(?:(?!{_SIGN}).)*)"
+    rf"(?:(?P<right_sign>{_SIGN})\s*(?P<right>{_NUMBER}))?"
+)
 _IN_SI = ("time", "velocity", "residence_time")  # members of Bursts
 
 
-@dataclass(frozen=True)
 class Condition:
-    """The `terms` are one column's `name` and one or two numbers, with the `signs` between them."""
+    """A column's `name`, which is compared with a number on its left, on its right, or both."""
 
-    text: str
-    name: str
-    terms: list[float | None]  # None stands for the column
-    signs: list[str]
+    def __init__(self, text: str) -> None:
+        self.text = text.strip()
+        parts = _CONDITION.fullmatch(self.text.replace("−", "-"))
+        if not parts or not (parts["left"] or parts["right"]):
+            raise ValueError(
+                f"keep={text!r} is no comparison of one column with numbers. Write it as in "
+                f"'SNR > 5' or '0.5 < U <= 12', with {', '.join(_COMPARISONS)}, a decimal point "
+                "and no unit."
+            )
+        self.parts, self.name = parts, parts["name"].strip().strip("\"'")
 
     def is_met_by(self, values: Floats) -> np.ndarray:
         """An empty cell meets no condition."""
-        terms = [values if term is None else term for term in self.terms]
-        met = ~np.isnan(values)
-        for left, sign, right in zip(terms, self.signs, terms[1:], strict=False):
-            met &= _COMPARISONS[sign](left, right)
+        parts, met = self.parts, ~np.isnan(values)
+        if parts["left"]:
+            met &= _COMPARISONS[parts["left_sign"]](float(parts["left"]), values)
+        if parts["right"]:
+            met &= _COMPARISONS[parts["right_sign"]](values, float(parts["right"]))
         return met
 
 
@@ -53,7 +63,7 @@ class Beside:
 
     def find(self, name: str) -> str | None:
         """The column of that name, in any letter case, with or without its unit and group."""
-        wanted = describe(name)
+        wanted = Column(name)
         for spelling in (str, str.casefold, lambda key: untagged(key).casefold()):
             for key, column in self.described.items():
                 same = spelling(key) in (wanted.label, wanted.label.casefold())
@@ -78,19 +88,7 @@ class Removal:
 
 def parse_conditions(keep: str | Sequence[str] | None) -> list[Condition]:
     texts = [] if keep is None else keep if isinstance(keep, list | tuple) else [keep]
-    return [_parse(part) for text in texts for part in re.split(r"\s+and\s+", str(text))]
-
-
-def _parse(text: str) -> Condition:
-    parts = [part.strip() for part in _SIGN.split(text.replace("−", "-"))]
-    words, signs = parts[::2], parts[1::2]
-    terms = [float(word) if _NUMBER.fullmatch(word) else None for word in words]
-    if not (len(terms) == 2 or (len(terms) == 3 and terms[1] is None)) or terms.count(None) != 1:
-        raise ValueError(
-            f"keep={text!r} is no comparison of one column with numbers. Write it as in 'SNR > 5' "
-            f"or '0.5 < U <= 12', with {', '.join(_COMPARISONS)}, a decimal point and no unit."
-        )
-    return Condition(text.strip(), words[terms.index(None)].strip("\"'"), terms, signs)
+    return [Condition(part) for text in texts for part in re.split(r"\s+and\s+", str(text))]
 
 
 def apply_conditions(
@@ -99,9 +97,9 @@ def apply_conditions(
     """A condition holds for each channel that has its column. Coincident channels stay so."""
     if not conditions:
         return channels, []
-    groups = [list(channels)] if channels.coincident else [[name] for name in channels]
-    masks = [np.ones(len(channels[group[0]]), bool) for group in groups]
-    removals: list[Removal] = []
+    groups = [tuple(channels)] if channels.coincident else [(name,) for name in channels]
+    masks = {group: np.ones(len(channels[group[0]]), bool) for group in groups}
+    removals = []
     for condition in conditions:
         found = {n: _values(condition.name, b, beside[n]) for n, b in channels.items()}
         if all(values is None for values in found.values()):
@@ -110,23 +108,22 @@ def apply_conditions(
                 f"{file}: keep={condition.text!r} names no column of this file. Choose one of "
                 f"{', '.join(map(repr, known))}."
             )
-        for group, mask in zip(groups, masks, strict=True):
+        for group, mask in masks.items():
             columns = [values for name in group if (values := found[name]) is not None]
             if not columns:
                 continue
             before = int(mask.sum())
-            mask &= np.all([condition.is_met_by(values) for values in columns], axis=0)
-            if mask.sum() < 2:
+            mask &= condition.is_met_by(np.array(columns)).all(axis=0)
+            if (left := int(mask.sum())) < 2:
                 raise ValueError(
-                    f"{file}: keep={condition.text!r} leaves {mask.sum()} of {before:,} bursts. "
+                    f"{file}: keep={condition.text!r} leaves {left} of {before:,} bursts. "
                     f"That column runs from {np.nanmin(columns):.4g} to {np.nanmax(columns):.4g}."
                 )
-            removed = before - int(mask.sum())
-            removals.append(Removal(condition.text, ", ".join(group), removed, before))
+            removals.append(Removal(condition.text, ", ".join(group), before - left, before))
     source = f"{file}, where {' and '.join(condition.text for condition in conditions)}"
     kept = {
         name: replace(channels[name][mask], source=source)
-        for group, mask in zip(groups, masks, strict=True)
+        for group, mask in masks.items()
         for name in group
     }
     return Channels(kept, position=channels.position), removals

@@ -4,7 +4,6 @@ import io
 import math
 import re
 import zlib
-from collections.abc import Iterator
 from typing import IO, Any, Literal
 
 import numpy as np
@@ -12,45 +11,38 @@ import numpy as np
 from .arrays import OBJECTS, check_arrays, could_be_columns, scalars, table_of
 from .table import Table, check_size, damaged
 
-_COMPRESSED = 15
-_OBJECTS = (
-    3,
-    16,
-    17,
-)  # the classes of old objects, function handles, and such as strings and tables
-_NUMERIC = {"double", "single", "logical"} | {
-    f"{u}int{8 << n}" for u in ("", "u") for n in range(4)
-}
+_COMPRESSED = 15  # the type in the tag of a variable that zlib has packed
+_OBJECTS = (3, 16, 17)  # the classes of old objects, function handles, and such as strings
+_NUMERIC = re.compile(r"double|single|logical|u?int\d+")
+_BYTES_A_STORED_BURST = 24  # Only unpacking shows what a struct holds. It counts as three doubles.
 
 
-def matlab_tables(file: IO[bytes]) -> Iterator[Table]:
+def matlab_table(file: IO[bytes]) -> Table:
     """Up to version 7."""
     from scipy.io import loadmat, whosmat
 
+    names, shapes, nested = [], [], 0
     with damaged("MATLAB file"):
         file, sizes, objects = _without_objects(file)
-        listed = whosmat(file)
-    names, shapes, nested = [], [], 0
-    for i, (name, shape, kind) in enumerate(listed):
-        if kind in ("struct", "cell"):
-            names.append(name)
-            nested += sum(sizes[i : i + 1])
-        elif kind in _NUMERIC and could_be_columns(shape):
-            names.append(name)
-            shapes.append((shape, 8))
-    # Only unpacking shows what a struct holds. Until then it counts as three doubles a burst.
-    check_size(nested / 24, nested)
-    check_arrays([*shapes, ((), nested)])
-    with damaged("MATLAB file"):
+        for i, (name, shape, kind) in enumerate(whosmat(file)):
+            if kind in ("struct", "cell"):
+                names.append(name)
+                nested += sizes[i]
+            elif _NUMERIC.fullmatch(kind) and could_be_columns(shape):
+                names.append(name)
+                shapes.append((shape, 8))
+        check_size(nested / _BYTES_A_STORED_BURST, nested)
+        check_arrays([*shapes, ((), nested)])
         stored = loadmat(file, simplify_cells=True, variable_names=names)
-    variables = {name: stored[name] for name in names if name in stored}
-    yield table_of("MATLAB file", variables, objects)
+    return table_of("MATLAB file", stored, objects)
 
 
 def _without_objects(file: IO[bytes]) -> tuple[IO[bytes], list[int], list[str]]:
     """The file less the objects that only MATLAB can read, each variable's bytes, and their names.
 
-    Each variable begins with a tag that gives its size. Version 4 has no tags, structs or objects.
+    The file's header has 128 bytes. It ends with the place of the objects' contents, and with "IM"
+    or "MI" for the byte order. Each variable then begins with a tag of 8 bytes, its type and its
+    size, and has its class at byte 16. Version 4 has no such header, tags, structs or objects.
     """
     file.seek(0)
     start, sizes, objects, kept = file.read(128), [], [], [(0, 128)]
@@ -80,44 +72,41 @@ def _without_objects(file: IO[bytes]) -> tuple[IO[bytes], list[int], list[str]]:
     return rest, sizes, objects
 
 
-def matlab_73_tables(file: IO[bytes]) -> Iterator[Table]:
+def matlab_73_table(file: IO[bytes]) -> Table:
     """Version 7.3 is HDF5, with a group for each struct and every array transposed."""
     import h5py
 
     found: dict[str, Any] = {}
 
     def visit(path: str, item: Any) -> None:
-        if not isinstance(item, h5py.Dataset) or path.startswith("#"):
+        """Note each dataset that may hold bursts, or what stands in for it."""
+        if not isinstance(item, h5py.Dataset) or path[0] == "#":
             return
         kind = np.asarray(item.attrs.get("MATLAB_class", "double")).astype(str).item()
-        own = not (item.is_virtual or item.external)  # other files are never opened
+        elsewhere = item.is_virtual or item.external  # other files are never opened
         empty = item.attrs.get("MATLAB_empty") or item.shape is None
-        if own and not empty and "MATLAB_sparse" not in item.parent.attrs and kind != "char":
-            stand_in = np.zeros(2, complex) if kind in _NUMERIC else OBJECTS
-            found[path] = item if kind in _NUMERIC and item.dtype.kind in "fiu" else stand_in
-            if h5py.check_ref_dtype(item.dtype) and "MATLAB_class" not in item.attrs:
-                found[path] = item  # a field of an array of structs, which refers to each value
+        if elsewhere or empty or kind == "char" or "MATLAB_sparse" in item.parent.attrs:
+            return
+        if not _NUMERIC.fullmatch(kind):
+            found[path] = OBJECTS
+        elif item.dtype.names:  # the real and the imaginary part
+            found[path] = np.zeros(2, complex)
+        elif could_be_columns(item.shape):
+            found[path] = item
 
-    with damaged("MATLAB file"):
-        stored = h5py.File(file, "r")
-    with stored:
-        with damaged("MATLAB file"):
-            stored.visititems(visit)
-        found = {path: item for path, item in found.items() if could_be_columns(item.shape)}
+    with damaged("MATLAB file"), h5py.File(file, "r") as stored:
+        stored.visititems(visit)
         # A chunk is unpacked whole, however little of it is used.
-        chunks = [((), 8 * math.prod(getattr(i, "chunks", None) or (0,))) for i in found.values()]
+        chunks = [((), 8 * math.prod(getattr(i, "chunks", None) or [0])) for i in found.values()]
         check_arrays([(item.shape, item.dtype.itemsize) for item in found.values()] + chunks)
         variables: dict[str, Any] = {}
-        with damaged("MATLAB file"):
-            for path, item in found.items():
-                *groups, name = path.split("/")
-                struct = variables
-                for group in groups:
-                    struct = struct.setdefault(group, {})
-                struct[name] = item[()].T
-                if item is not OBJECTS and h5py.check_ref_dtype(item.dtype):
-                    values = (stored[reference] for reference in struct[name].ravel())
-                    struct[name] = scalars(
-                        [v[()] if getattr(v, "size", 0) == 1 else None for v in values]
-                    )
-    yield table_of("MATLAB v7.3 file", variables)
+        for path, item in found.items():
+            *groups, name = path.split("/")
+            struct, values = variables, item[()].T
+            for group in groups:
+                struct = struct.setdefault(group, {})
+            if h5py.check_ref_dtype(item.dtype):  # a field of an array of structs
+                each = (stored[reference] for reference in values.ravel())
+                values = scalars([v[()] if getattr(v, "size", 0) == 1 else None for v in each])
+            struct[name] = values
+    return table_of("MATLAB v7.3 file", variables)

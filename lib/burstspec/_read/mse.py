@@ -1,21 +1,25 @@
 """The MSE miniLDV's export: no header, and one clock in two columns, of ms and of us."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from .._support.checks import Floats
-from .names import plain_unit
-from .table import NotBurstData, ReadOptions, Table, ask, stated_roles
+from .names import Column, plain_unit, with_role
+from .table import NotBurstData, ReadOptions, Rows, Table, ask
 from .values import rises
 
-_NAME = re.compile(r"(?i)([^.]*)\.msebp\.txt(\.gz)?$")
+_NO_NAMES = [""] * 4  # for the ms, the us, the speed and the signal-to-noise ratio
+_SNR = 3  # the index of that column
 
 
-def check_name(options: ReadOptions) -> None:
-    kind = _NAME.search(options.source)
-    if kind and "stat" in kind[1].lower() and options.columns is None:
+def _is_named(kind: str, options: ReadOptions) -> bool:
+    """Whether the file's name is that of this kind of export, as in "a.SPEED.MSEBP.txt"."""
+    return bool(re.search(rf"(?i)(^|\.){kind}\.msebp\.txt(\.gz)?$", options.source))
+
+
+def refuse_statistics(options: ReadOptions) -> None:
+    if _is_named("[^.]*stat[^.]*", options) and not options.roles:
         raise NotBurstData(
             "This is an MSE miniLDV's statistics export. The bursts are in *.SPEED.MSEBP.txt."
         )
@@ -28,50 +32,50 @@ def _is_remainder(ms: Floats, us: Floats) -> bool:
 
 def has_split_clock(table: Table) -> bool:
     """Whether the first rows look like whole ms, the remaining us, a speed and one more column."""
-    if table.names != [""] * 4:
+    if table.names != _NO_NAMES:
         return False
-    ms, us = table.head[:2]
-    whole = _is_remainder(ms, us) and not np.any(us % 1 > 0)
-    return whole and bool(np.any(us > 500)) and rises(1000 * ms + us) and not rises(us)
+    ms, us = table.columns[0].head, table.columns[1].head
+    # A remainder fills its range up to 1000, which a column of small whole numbers does not.
+    whole = _is_remainder(ms, us) and not any(us % 1 > 0) and any(us > 500)
+    return whole and rises(1000 * ms + us) and not rises(us)
 
 
-def with_one_clock(
-    table: Table, options: ReadOptions, further: int | None
-) -> tuple[Table, ReadOptions]:
-    """Make one time of the two, if the file is named as MSE's or `time_unit` is "ms+us"."""
-    clock = options.time_unit and plain_unit(str(options.time_unit))
-    kind, indices = _NAME.search(options.source), [0, 1, 2]
-    if options.columns is not None:
-        roles = stated_roles(options.columns)
-        indices = [i for role in ("time", "velocity") for i, r in enumerate(roles) if r == role]
-        fits = len(roles) == len(table.names) and roles.count("time") == 2 == len(indices) - 1
-        applies = clock == "ms+us" and fits and "residence" not in roles
-    elif clock == "ms+us":
-        applies = len(table.names) >= 3 and not any(table.names)
+def merge_split_clock(table: Table, options: ReadOptions, further: int | None) -> None:
+    """Make one time of the two, if the file is named as MSE's or `time_unit` is "ms+us".
+
+    All rows are needed to tell how the two times are meant, so they are parsed at once. That
+    includes the signal-to-noise ratio if it is the `further` column that is asked for.
+    """
+    columns, unit = table.columns, plain_unit(str(options.time_unit or ""))
+    used = columns[:3]
+    if options.roles:
+        used = with_role(columns, "time") + with_role(columns, "velocity")
+        roles = sorted(role for role in options.roles if role != "-")
+        applies = unit == "ms+us" and roles == ["time", "time", "velocity"]
+    elif unit == "ms+us":
+        applies = len(used) == 3 and not any(table.names)
     else:
-        applies = bool(kind and kind[1].lower() == "speed") and table.names == [""] * 4
+        applies = _is_named("speed", options) and table.names == _NO_NAMES
     if not applies:
-        return table, options
-    with_snr = indices == [0, 1, 2] and len(table.names) == 4
-    (ms, us, speed, *snr), where = table.rows(indices + [3] * (with_snr and further == 3), ())
-    if clock is None and _is_remainder(ms, us):
-        clock = "ms+us"
-    elif clock is None and not np.any(abs(us / 1000 - ms) > 1):
-        clock = "us"  # one clock written twice
+        return
+    found = table.rows([c.index for c in used] + ([_SNR] if further == _SNR else []), ())
+    ms, us, speed = (found.columns[c.index] for c in used)
+    if not unit and _is_remainder(ms, us):
+        unit = "ms+us"
+    elif not unit and not np.any(abs(us / 1000 - ms) > 1):
+        unit = "us"  # one clock written twice
     times = {"ms+us": lambda: 1000 * ms + us, "us": lambda: us, "ms": lambda: 1000 * ms}
-    if clock not in times:
+    if unit not in times:
         problem = (
             "The two times of this MSE miniLDV export are neither one clock written twice nor "
             "whole ms and a remainder. Choose the first (ms), the second (us) or the sum (ms+us)."
         )
-        example = min(times, key=lambda unit: np.count_nonzero(np.diff(times[unit]()) < 0))
+        example = min(times, key=lambda each: np.sum(np.diff(times[each]()) < 0))
         raise ask(problem, table.preview, time_unit=example)
-    values = [times[clock](), us, speed, *snr]
-    merged = Table(
-        f"MSE miniLDV export (time from {clock})",
-        ["time [us]", "", "speed [m/s]"] + ["SNR"] * with_snr,
-        table.preview,
-        [values[0][: len(table.head[0])], np.empty(0), table.head[indices[2]], *table.head[3:4]],
-        lambda wanted, ends: ([values[i] for i in wanted], where),
-    )
-    return merged, replace(options, time_unit=None, columns=None)
+    time, head = times[unit](), used[2].head
+    table.format = f"MSE miniLDV export (time from {unit})"
+    table.columns = [Column("time [us]", 0, time[: len(head)], computed=True)]
+    table.columns += [Column("", 1), Column("speed [m/s]", 2, head)]
+    if columns[:-1] == used:
+        table.columns.append(Column("SNR", _SNR, columns[_SNR].head))
+    table.rows = lambda *_: Rows(found.columns | {0: time, 2: speed}, found.where)

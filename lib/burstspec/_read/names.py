@@ -1,9 +1,13 @@
-"""What a column's name says: its label, unit, role and group."""
+"""A column, and what its name says: its label, unit, role and group."""
 
 import re
 import unicodedata
-from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support.checks import Floats
 
 # How many of each unit make the SI unit.
 TIMES = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9, "min": 1 / 60, "day": 1 / 86400}
@@ -31,19 +35,67 @@ _SPELLINGS = {
 }
 
 
-@dataclass(frozen=True)
 class Column:
-    index: int
-    label: str  # the name without its unit
-    role: str  # a key of UNITS, or "-"
-    unit: str
-    group: int  # columns of one group share their arrival times
+    """A column of a table. Its name gives a first `role` and `unit`, which later steps may correct.
+
+    Attributes
+    ----------
+    name : str
+        As the file spells it, such as "AT{2} [ms]"; empty if the file gives none.
+    index : int
+        Its place in the table, from 0.
+    head : ndarray
+        Its first values, with NaN where a cell is no number.
+    time_of_day : bool
+        Whether its cells are clock times or dates, which are read as seconds.
+    computed : bool
+        Whether it is a clock that the reader has made itself, so that no stated unit applies to it.
+    label, unit : str
+        The two parts of the name, such as "AT{2}" and "ms".
+    key : str
+        The label, or "column 3" if there is none. Users choose a channel or a column by it.
+    title : str
+        The same for a message, with the label in quotes.
+    role : str
+        "time", "residence", "velocity", or "-" if it has none.
+    group : int
+        Columns of one group share their arrival times.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        index: int = 0,
+        head: ArrayLike = (),
+        time_of_day: bool = False,
+        computed: bool = False,
+    ) -> None:
+        self.name, self.index = name, index
+        self.head = np.array(head)  # A copy, since a slice would keep the whole column in memory.
+        self.time_of_day, self.computed = time_of_day, computed
+        label, unit = _label_and_unit(name)
+        self.label, self.unit = label, "s" if time_of_day else unit
+        self.key = label or f"column {index + 1}"
+        self.title = repr(label) if label else self.key
+        self.role = "velocity" if unit in SPEEDS else role_of(label)
+        tag = _GROUP.search(label)
+        self.group = int(tag[1] or tag[2]) if tag else 1
+
+    @cached_property
+    def values(self) -> Floats:
+        """The `head` without empty cells, and without the zeros that pad a channel's end."""
+        return np.trim_zeros(self.head[np.isfinite(self.head)], "b")
 
     @property
-    def title(self) -> str:
-        return repr(self.label) if self.label else f"column {self.index + 1}"
+    def has_known_unit(self) -> bool:
+        return self.unit in UNITS.get(self.role, ())
 
 
+def with_role(columns: list[Column], role: str) -> list[Column]:
+    return [column for column in columns if column.role == role]
+
+
+@lru_cache(4096)  # a header is looked at several times
 def plain_unit(text: str) -> str:
     """A unit in the spelling of `UNITS`: "µsec" becomes "us", and "[m s-1]" becomes "m/s"."""
     unit = unicodedata.normalize("NFKC", text).casefold()
@@ -59,9 +111,8 @@ def is_unit(text: str) -> bool:
     return plain_unit(text) in TIMES | SPEEDS
 
 
-@lru_cache(4096)  # a header is looked at several times
-def describe(name: str, index: int = 0) -> Column:
-    """Read a column's name, such as "AT{2} [ms]", "Gate Time Ch. 1 (usec)" or "U..m.s."."""
+def _label_and_unit(name: str) -> tuple[str, str]:
+    """Split a name such as "AT{2} [ms]", "Gate Time Ch. 1 (usec)" or "U..m.s."."""
     label, unit = name.translate(_BRACKETS).strip(), ""
     if brackets := list(re.finditer(r"\[[^\[\]]*\]|\([^()]*\)|<[^<>]*>", label)):
         found = next((b for b in brackets if is_unit(b[0])), brackets[-1])
@@ -71,10 +122,7 @@ def describe(name: str, index: int = 0) -> Column:
             if len(label) - gap.end() <= _LONGEST_UNIT and is_unit(label[gap.end() :]):
                 label, unit = label[: gap.start()], label[gap.end() :]
                 break
-    label, unit = " ".join(label.split()), plain_unit(unit)
-    tag = _GROUP.search(label)
-    group = int(tag[1] or tag[2]) if tag else 1
-    return Column(index, label, "velocity" if unit in SPEEDS else role_of(label), unit, group)
+    return " ".join(label.split()), plain_unit(unit)
 
 
 def untagged(label: str) -> str:
@@ -82,6 +130,7 @@ def untagged(label: str) -> str:
     return _GROUP.sub("", label).strip()
 
 
+@lru_cache(4096)
 def role_of(label: str) -> str:
     """The role that a label has by itself, or "-"."""
     plain = untagged(unicodedata.normalize("NFKC", label)).casefold()
@@ -90,14 +139,14 @@ def role_of(label: str) -> str:
 
 
 def is_header(cells: list[str]) -> bool:
-    columns = [describe(cell) for cell in cells]
+    columns = list(map(Column, cells))
     timed = any(c.role == "time" or (c.unit in TIMES and len(c.label) > 1) for c in columns)
-    return timed and any(c.role == "velocity" for c in columns)
+    return timed and bool(with_role(columns, "velocity"))
 
 
 def with_unit(name: str, unit: str) -> str:
     """A name with the unit that another line gives it."""
-    own = describe(name)
+    own = Column(name)
     if plain_unit(unit) in ("", "-", own.unit):
         return name
     # Two units that disagree make an unknown one, which the user is asked about.

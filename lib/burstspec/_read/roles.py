@@ -1,13 +1,12 @@
 """Roles that the names leave open, settled by units and values. Each is said in a warning."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
-from .names import TIMES, UNITS, Column, role_of
-from .table import ReadOptions, Table
-from .values import could_be_residence, counts, rises, scatter, steady_scatter, typical
+from .names import TIMES, Column, role_of, with_role
+from .table import SAY_COLUMNS, ReadOptions
+from .values import CONSTANT, ENOUGH, are_row_numbers, interval, log_spread, rises, typical
 
 _OTHER_DURATION = re.compile(r"(?i)^(d|δ|delta)\W*t$|inter|delay|dead|period|cycle|phase|rate")
 _VELOCITY = re.compile(r"(?i)veloc|speed|geschwind|vitesse|скорост|速度")
@@ -17,111 +16,116 @@ _UNCERTAINTY = re.compile(
 _REFERENCE = re.compile(
     r"(?i)(?<![a-z])[uv]?(ref(erence)?|inf(ty|inity)?)(?![a-z])|∞|free.?stream|tunnel|pitot"
 )
+_REASONS = {
+    "time": "the arrival time, as it never falls",
+    "residence": "the residence time, as it is a short time that rises and falls",
+}
+
+_ROWS_TO_OVERRULE = 10  # In fewer rows, one reset is enough to hide that a named clock rises.
+_LONGEST_BURST = 0.1  # s. A residence time above this cannot be in seconds.
+_SAME_STEP = 0.05  # A column this close to the clock's steps holds those steps, rounded.
+_STEADY = 0.02  # A wind tunnel holds its reference speed to within this share.
+# How many times quieter than another velocity a reference speed is. In a quiet flow one true
+# component can be much steadier than another, so a name such as "U" needs more evidence.
+_QUIETER, _QUIETER_DESPITE_NAME = 10, 100
 
 
-def infer_roles(columns: list[Column], table: Table, options: ReadOptions) -> list[Column]:
+def infer_roles(columns: list[Column], options: ReadOptions) -> None:
+    """Correct and complete, in place, the roles that the names gave."""
     # Beside "Time [s]" and "LDA1 [m/s]", "T [K]" is no time and "U [V]" no velocity.
-    sure = {c.role for c in columns if c.unit in UNITS.get(c.role, ())}
-    columns = [
-        replace(c, role="-") if c.role in sure and c.unit not in ("", *UNITS[c.role]) else c
-        for c in columns
-    ]
-    if not any(c.role == "velocity" for c in columns):
-        return columns
-    inferred = _with_arrival(columns, table)
-    inferred = _with_residence([_with_micro(c, table, options) for c in inferred], table)
-    spare = [c for c in inferred if c.role == "-" and c.unit in TIMES]
-    unsettled = any(_fits_residence(c, inferred, table) for c in spare)
-    if unsettled and not any(c.role == "time" for c in columns):
-        return columns  # with no known name, a partial answer is refused
-    reasons = {
-        "time": "the arrival time, as it never falls",
-        "residence": "the residence time, as it is a short time that rises and falls",
-    }
+    sure = {c.role for c in columns if c.has_known_unit}
+    for column in columns:
+        if column.role in sure and column.unit and not column.has_known_unit:
+            column.role = "-"
+    if not with_role(columns, "velocity"):
+        return
+    by_name = {column: column.role for column in columns}
+    _infer_arrival(columns)
+    for column in columns:
+        _restore_micro(column, options)
+    if not with_role(columns, "residence"):
+        fitting = _possible_residences(columns)
+        clocks = list(fitting.values())
+        for column, clock in fitting.items():
+            if clocks.count(clock) == 1:
+                column.role = "residence"
+    if "time" not in by_name.values() and _possible_residences(columns):
+        # No name is known and a column is still in doubt, so the user is asked for all roles.
+        for column in columns:
+            column.role = by_name[column]
     said = dict.fromkeys(  # once each, since several columns can have one name
-        f"{new.title} as {reasons[new.role]}"
-        for old, new in zip(columns, inferred, strict=True)
-        if new.role not in (old.role, "-")
+        f"{c.title} as {_REASONS[c.role]}" for c in columns if c.role not in (by_name[c], "-")
     )
     if said:
-        options.warn(
-            f"Reading {', and '.join(said)}. If that is wrong, give columns= in Python, or "
-            "--columns on the command line."
-        )
-    return inferred
+        options.warn(f"Reading {', and '.join(said)}. If that is wrong, give {SAY_COLUMNS}.")
 
 
-def _with_arrival(columns: list[Column], table: Table) -> list[Column]:
+def _infer_arrival(columns: list[Column]) -> None:
     """Unless a column named as the time rises, it is the one with a unit of time that does."""
-    named = [c for c in columns if c.role == "time"]
-    times = named if any(rises(table.head[c.index]) for c in named) else []
-    if not times and not any(len(table.head[c.index]) < 10 for c in named):
-        times = [
-            c for c in columns if c.role == "-" and c.unit in TIMES and rises(table.head[c.index])
-        ]
+    times = named = with_role(columns, "time")
+    if not any(rises(c.values) or len(c.head) < _ROWS_TO_OVERRULE for c in named):
+        times = [c for c in with_role(columns, "-") if c.unit in TIMES and rises(c.values)]
     # The time of day is often logged, coarsely, beside the processor's own clock.
-    if any(c.index in table.clocks for c in times):
-        times = [c for c in times if c.index not in table.clocks and c.unit in TIMES] or times
-    if not named:  # LabVIEW's X_Value is in s, even where it only counts the rows
-        times = [c for c in times if not counts(table.head[c.index])] or times
-    if not times:
-        return columns
-    first = table.head[times[0].index]
-    if not named and all(np.array_equal(table.head[c.index], first) for c in times):
-        times = times[:1]  # one clock, repeated before each column
-    return [
-        replace(c, role="time" if c in times else "-" if c in named else c.role) for c in columns
-    ]
+    if any(c.time_of_day for c in times):
+        times = [c for c in times if not c.time_of_day and c.unit in TIMES] or times
+    if not named:
+        # LabVIEW's X_Value is in s even where it only counts the rows, and may be repeated before
+        # each channel.
+        times = [c for c in times if not are_row_numbers(c.values)] or times
+        if all(np.array_equal(c.head, times[0].head) for c in times):
+            times = times[:1]
+    if times:
+        for column in named + times:
+            column.role = "time" if column in times else "-"
 
 
-def _with_micro(column: Column, table: Table, options: ReadOptions) -> Column:
+def _restore_micro(column: Column, options: ReadOptions) -> None:
     """MATLAB and R turn the µ of "TT [µs]" into one more "_" or ".", which leaves seconds."""
-    name = table.names[column.index]
-    lost = re.search(r"(__|\.\.\.)s[_.]?$", name) and not rises(table.head[column.index])
-    if lost and column.unit == "s" and typical(table.head[column.index]) > 0.1:
-        options.warn(f"Reading {name!r} in us: its name seems to have lost a µ.")
-        return replace(column, unit="us")
-    return column
+    lost = column.unit == "s" and re.search(r"(__|\.\.\.)s[_.]?$", column.name)
+    if lost and not rises(column.values) and typical(column.values) > _LONGEST_BURST:
+        options.warn(f"Reading {column.name!r} in us: its name seems to have lost a µ.")
+        column.unit = "us"
 
 
-def _with_residence(columns: list[Column], table: Table) -> list[Column]:
-    """Each arrival time that has no residence time takes the only column that fits one."""
-    if any(c.role == "residence" for c in columns):
-        return columns
-    fitting = [c for c in columns if c.role == "-" and _fits_residence(c, columns, table)]
-    clocks = [_clock_of(c, columns) for c in fitting]
-    only = [c for c, clock in zip(fitting, clocks, strict=True) if clocks.count(clock) == 1]
-    return [replace(c, role="residence") if c in only else c for c in columns]
+def _possible_residences(columns: list[Column]) -> dict[Column, Column]:
+    """The columns with no role that could be residence times, and the arrival time of each."""
+    found = {}
+    for column in with_role(columns, "-"):
+        if column.unit in TIMES and not _OTHER_DURATION.search(column.label):
+            clocks = [c for c in with_role(columns, "time") if c.group == column.group]
+            nearest = [c for c in clocks if c.index < column.index][-1:] or clocks
+            if nearest and _could_be_residence(column, nearest[0]):
+                found[column] = nearest[0]
+    return found
 
 
-def _clock_of(column: Column, columns: list[Column]) -> Column | None:
-    times = [c for c in columns if c.role == "time" and c.group == column.group]
-    before = [c for c in times if c.index < column.index]
-    return before[-1] if before else next(iter(times), None)
-
-
-def _fits_residence(column: Column, columns: list[Column], table: Table) -> bool:
-    clock = _clock_of(column, columns)
-    if clock is None or {clock.unit, column.unit} - set(TIMES):
+def _could_be_residence(column: Column, clock: Column) -> bool:
+    """Whether its values scatter, are shorter than the clock's steps, and are not those steps."""
+    if clock.unit not in TIMES or len(column.head) != len(clock.head):
         return False
-    values, time = (table.head[c.index] / TIMES[c.unit] for c in (column, clock))
-    named_otherwise = _OTHER_DURATION.search(column.label)
-    return not named_otherwise and len(values) == len(time) and could_be_residence(values, time)
-
-
-def no_components(velocities: list[Column], table: Table) -> dict[Column, str]:
-    """Those that are logged beside the bursts, and what each seems to be. Never all of them."""
-    kinds = {c: "an uncertainty" for c in velocities if _UNCERTAINTY.search(c.label)}
-    others = (scatter(table.head[c.index]) for c in velocities if c not in kinds)
-    roughest = max(others, default=0.0)
-    for column in velocities:
-        # In a quiet flow, one true component can be much steadier than another.
-        named_otherwise = table.names[column.index] and role_of(column.label) != "velocity"
-        steady = steady_scatter(table.head[column.index]) < roughest / (
-            10 if named_otherwise else 100
+    scale = TIMES[clock.unit] / TIMES[column.unit]
+    values, steps = scale * column.head, np.diff(clock.head)
+    return not (
+        rises(column.values)
+        or log_spread(column.values) < CONSTANT
+        or scale * typical(column.values) > interval(clock.values)
+        or any(
+            np.mean(abs(v - steps) <= _SAME_STEP * steps) > 0.5 for v in (values[1:], values[:-1])
         )
-        if steady or _REFERENCE.search(column.label):
-            kinds.setdefault(column, "a reference speed")
+    )
+
+
+def not_components(velocities: list[Column]) -> dict[Column, str]:
+    """The speeds that are only logged beside the bursts, and what each seems to be. Never all."""
+    kinds = {c: "an uncertainty" for c in velocities if _UNCERTAINTY.search(c.label)}
+    others = [c for c in velocities if c not in kinds]
+    rms = {c: c.values.std() for c in others if len(c.values) >= ENOUGH}
+    largest = max(rms.values(), default=0.0)
+    for c in others:
+        ratio = _QUIETER if c.name and role_of(c.label) != "velocity" else _QUIETER_DESPITE_NAME
+        steady = c in rms and rms[c] < min(_STEADY * abs(c.values.mean()), largest / ratio)
+        if steady or _REFERENCE.search(c.label):
+            kinds[c] = "a reference speed"
     return kinds if len(kinds) < len(velocities) else {}
 
 

@@ -1,132 +1,94 @@
 """A table's numbers into runs of bursts: padding off, units converted, split at clock resets."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
-from itertools import chain, pairwise, zip_longest
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
-from .._bursts import Bursts
 from .._support.checks import Floats
-from .._support.columns import Columns
-from .._support.warning_classes import ImplausibleFileWarning
-from .columns import (
+from .channels import (
     Channel,
-    beside,
+    Wanted,
+    apply_stated_roles,
     borrows_clock,
     choose,
+    columns_beside,
     divisors,
     early_ends,
     find_channels,
 )
-from .even import with_even_clock
-from .mse import with_one_clock
+from .even import add_even_clock
+from .mse import merge_split_clock
 from .names import Column
-from .table import ReadOptions, Rows, Table
-from .values import absurdities, look_swapped
+from .table import ReadOptions, Table
 
-_JUDGED = 5000  # bursts, to see whether units and columns make sense
-_WORDS = {
-    "time": "arrival time",
-    "residence": "residence time",
-    "velocity": "velocity",
-}
+_IN_WORDS = {"time": "arrival time", "residence": "residence time", "velocity": "velocity"}
+_OFTEN_NEGATIVE = 0.02  # A glitch spoils few rows. A signed velocity is negative in more than this.
+_LAST_ROWS = 3  # One velocity can be zero by chance. This many in a row at the end are padding.
 
 
-@dataclass(frozen=True)
+@dataclass
 class Run:
-    """Bursts in SI units whose clock never goes back.
-
-    `columns` has their values by role. `beside` has, by name, all the file's columns that go with
-    these bursts, and `used` the names of those that have a role.
-    """
+    """One channel's bursts in SI units, over which the clock never goes back."""
 
     table: Table
-    channel: str
-    channels: tuple[str, ...]
-    beside: dict[str, Column]
-    used: set[str]
-    columns: dict[str, Floats]
-    where: Callable[[int], str]
-    start: int  # the index in the table, above zero after a clock reset
+    channel: Channel
+    names: tuple[str, ...]  # of all the channels in the table
+    beside: dict[str, Column]  # all the table's columns that go with these bursts, by name
+    values: dict[str, Floats]  # by role; a column that has none is "further", in the file's unit
+    where: Callable[[int], str]  # from the index of a row to its place, such as "line 12"
+    start: int = 0  # the index of the first row, which is above zero after a clock reset
 
-    def extent(self) -> str:
-        time = self.columns["time"]
-        if not len(time):
-            return "no bursts"
-        return f"{len(time):,} bursts from {self.where(self.start)}, {time[0]:g} to {time[-1]:g} s"
+    @property
+    def time(self) -> Floats:
+        return self.values["time"]
 
-    def bursts(self, options: ReadOptions, further: Columns) -> Bursts:
-        residence = self.columns.get("residence")
-        if residence is not None and len(residence) > 1 and not residence.any():
-            options.warn("Every residence time is zero; reading without them.")
-            residence = None
-        time, velocity = self.columns["time"], self.columns["velocity"]
-        bursts = Bursts(
-            time, velocity, residence, source=options.source, channel=self.channel, columns=further
-        )
-        _doubt(bursts[:_JUDGED], options)
-        return bursts
+    def rows(self, index: slice | np.ndarray) -> dict[str, Floats]:
+        return {role: column[index] for role, column in self.values.items()}
 
 
-def _doubt(bursts: Bursts, options: ReadOptions) -> None:
-    velocity, residence = bursts.velocity, bursts.residence_time
-    if found := absurdities(bursts.time, velocity, residence):
-        options.warn(
-            f"As read, {'; '.join(found)}.",
-            "Check the units and the columns.",
-            ImplausibleFileWarning,
-        )
-    if options.columns is not None and residence is not None and look_swapped(residence, velocity):
-        options.warn(
-            "The velocities scatter as residence times do, and the residence times as velocities "
-            "do.",
-            "Check whether those columns are swapped.",
-            ImplausibleFileWarning,
-        )
+Runs = tuple[Run, ...]  # the same run of each channel that is read
 
 
 def find_runs(
-    table: Table, wanted: Sequence[int | str] | None, options: ReadOptions, further: int | None
-) -> Iterator[tuple[Run, ...]]:
-    """Each run of the `wanted` channels, or of all; with the column at the index `further`."""
-    table, options = with_even_clock(*with_one_clock(table, options, further))
+    table: Table, wanted: Wanted, options: ReadOptions, further: int | None
+) -> Iterator[Runs]:
+    """The runs of the `wanted` channels, with the column at the index `further` if one is given."""
+    apply_stated_roles(table, options)
+    merge_split_clock(table, options, further)
+    add_even_clock(table, options)
     channels = find_channels(table, options)
-    labels, ends = tuple(each["velocity"].label for each in channels), early_ends(channels)
+    names, ends = tuple(each["velocity"].key for each in channels), early_ends(channels)
     chosen = choose(channels, wanted, table, options)
-    scales = [divisors(channel, table, options) for channel in chosen]
-    if further is not None and further < len(table.names):
-        chosen = [{"further": Column(further, "", "-", "", 0)} | channel for channel in chosen]
-        scales = [[1.0, *scale] for scale in scales]
-    indices = list(dict.fromkeys(c.index for channel in chosen for c in channel.values()))
-    values, where = table.rows(indices, ends)
-    parsed = dict(zip(indices, values, strict=True))
-    own = [[parsed[column.index] for column in channel.values()] for channel in chosen]
-    del values, parsed  # so that each column is freed once it is converted
-    runs: list[Iterator[Run]] = []
-    others = beside(channels, table)
-    for channel, scale in zip(chosen, scales, strict=True):
-        rows = _without_padding(own.pop(0), where, "further" in channel, sparse=bool(ends))
-        unused = borrows_clock(channel) and not np.nan_to_num(rows[0][-1]).any()
-        if (len(rows[0][0]) < 2 or unused) and wanted is None and (own or runs):
-            options.warn(f"{channel['velocity'].label} holds no bursts, and is left out.")
-        elif borrows_clock(channel) and not np.nan_to_num(rows[0][-1][-3:]).any():
+    scales = {c: x for each in chosen for c, x in divisors(each, table, options).items()}
+
+    indices = [c.index for c in scales]
+    extra = [c.index for c in table.columns if c.index == further]  # Other runs may lack it.
+    rows = table.rows(list(dict.fromkeys(indices + extra)), ends)
+    carried = {"further": rows.columns[extra[0]]} if extra else {}
+    # Each column is freed as soon as it is converted, since a long record fills the memory.
+    in_si = {c: rows.columns.pop(c.index) / scale for c, scale in scales.items()}
+    beside = {clock: columns_beside(clock, table) for clock in {each["time"] for each in chosen}}
+
+    usable: list[Run] = []
+    for channel in chosen:
+        values = {role: in_si[column] for role, column in channel.items()} | carried
+        run = Run(table, channel, names, beside[channel["time"]], values, rows.where)
+        _drop_padding(run, sparse=bool(ends))
+        name, velocity = channel["velocity"].key, run.values["velocity"]
+        empty = len(velocity) < 2 or (borrows_clock(channel) and not _hold_data(velocity).any())
+        if empty and wanted is None and (usable or channel is not chosen[-1]):
+            options.warn(f"{name} holds no bursts, and is left out.")
+        elif borrows_clock(channel) and not _hold_data(velocity[-_LAST_ROWS:]).any():
             raise ValueError(
-                f"{channel['velocity'].label} ends before the only column of times does, so those "
-                "are not its own. Export it with its arrival times."
+                f"{name} ends before the only column of times does, so those are not its own. "
+                "Export it with its arrival times."
             )
         else:
-            label, shared = channel["velocity"].label, others[channel["time"].index]
-            used = {
-                name
-                for c in channel.values()
-                for name in _names_of(c)
-                if name in shared and shared[name].index == c.index
-            }
-            run = partial(Run, table, label, labels, shared, used)
-            runs.append(_split_at_resets(run, channel, scale, *rows))
-    for together in zip_longest(*runs):
+            _check_values(run, scales)
+            usable.append(run)
+    for together in zip_longest(*map(_split_at_resets, usable)):
         if None in together:
             raise ValueError(
                 "The channels' clocks go back at different places. Read one at a time."
@@ -134,51 +96,39 @@ def find_runs(
         yield together
 
 
-def _names_of(column: Column) -> tuple[str, str]:
-    """A column goes by its label or, if that is missing or taken, by its number."""
-    return column.label, f"column {column.index + 1}"
+def _hold_data(values: Floats) -> np.ndarray:
+    """Which are neither zero nor empty."""
+    return (values > 0) | (values < 0)
 
 
-def _split_at_resets(
-    run: Callable[..., Run],
-    chosen: Channel,
-    scales: list[float],
-    values: list[Floats],
-    where: Callable[[int], str],
-) -> Iterator[Run]:
-    columns = {}
-    for role, scale in zip(chosen, scales, strict=True):
-        column = columns[role] = values.pop(0) / scale
-        valid = np.isfinite(column)
+def _drop_padding(run: Run, sparse: bool) -> None:
+    """Drop the zeros or empty cells after a channel's end and, if `sparse`, its empty rows."""
+    held = np.any([_hold_data(run.values[role]) for role in run.channel], axis=0)
+    run.values = run.rows(slice(len(held) - np.argmax(held[::-1]) if held.any() else 0))
+    empty, where = np.all([np.isnan(run.values[role]) for role in run.channel], axis=0), run.where
+    if sparse and empty.any():
+        run.values, run.where = run.rows(~empty), lambda i: where(np.flatnonzero(~empty)[i])
+
+
+def _check_values(run: Run, scales: dict[Column, float]) -> None:
+    """Refuse what `Bursts` would refuse too, but with its place in the file."""
+    for role, column in run.channel.items():
+        values = run.values[role]
+        bad = ~np.isfinite(values)
         if role == "residence":
-            valid &= column >= 0
-        if role != "further" and not valid.all():
-            row = int(np.argmin(valid))
-            fault = "empty or NaN" if np.isnan(column[row]) else f"{column[row] * scale:g}"
-            mistaken = " Or is this column a velocity?" if np.mean(column < 0) > 0.02 else ""
+            bad |= values < 0
+        if bad.any():
+            row = int(bad.argmax())
+            fault = "empty or NaN" if np.isnan(values[row]) else f"{values[row] * scales[column]:g}"
+            signed = np.mean(values < 0) > _OFTEN_NEGATIVE
             raise ValueError(
-                f"The {_WORDS[role]} (column {chosen[role].index + 1}) is {fault} on {where(row)}, "
-                f"and {np.count_nonzero(~valid):,} of {len(valid):,} rows have such a value. "
-                f"Mend or delete them.{mistaken}"
+                f"The {_IN_WORDS[role]} (column {column.index + 1}) is {fault} on "
+                f"{run.where(row)}, and {bad.sum():,} of {len(bad):,} rows have such a value. "
+                "Mend or delete them." + (" Or is this column a velocity?" if signed else "")
             )
-    time = columns["time"]
-    resets = np.flatnonzero(time[1:] < time[:-1]) + 1
-    for a, b in pairwise(chain([0], map(int, resets), [len(time)])):
-        part = {role: column[a:b] for role, column in columns.items()}
-        yield run(part, where, a)
 
 
-def _without_padding(
-    values: list[Floats], where: Callable[[int], str], carried: int, sparse: bool
-) -> Rows:
-    """Drop the zeros or empty cells after a channel's end and, if `sparse`, its empty rows.
-
-    The first `carried` columns are cut like the others, but have no say in it.
-    """
-    held = np.logical_or.reduce([(column > 0) | (column < 0) for column in values[carried:]])
-    end = len(held) - int(np.argmax(held[::-1])) if held.any() else 0
-    values = [column[:end] for column in values]
-    empty = np.logical_and.reduce([np.isnan(column) for column in values[carried:]])
-    if not (sparse and empty.any()):
-        return values, where
-    return [column[~empty] for column in values], lambda i: where(int(np.flatnonzero(~empty)[i]))
+def _split_at_resets(run: Run) -> Iterator[Run]:
+    resets = np.flatnonzero(run.time[1:] < run.time[:-1]) + 1
+    for start, stop in pairwise(np.r_[0, resets, len(run.time)]):
+        yield replace(run, values=run.rows(slice(start, stop)), start=start)

@@ -1,80 +1,92 @@
-"""A file as a source of runs, which can be read again for a column that was not needed at first."""
+"""A file as a source of bursts, which can be read again for a column that is asked for later."""
 
 import io
-import zipfile
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from itertools import chain, islice, pairwise
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 
+from .._bursts import Bursts
 from .._support.checks import Floats
 from .._support.columns import Columns
-from .arrays import numpy_tables
-from .excel import excel_tables
-from .matlab import matlab_73_tables, matlab_tables
-from .packed import Content, content_of
-from .runs import Run, find_runs
-from .table import NotBurstData, ReadOptions, Table, ask, damaged, spelled
-from .text import text_tables
-
-SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".lvm", ".xlsx", ".npz", ".mat", ".gz")
+from .._support.warning_classes import ImplausibleFileWarning
+from .channels import Wanted
+from .formats import SUFFIXES, tables_in
+from .packed import Content
+from .runs import Run, Runs, find_runs
+from .table import NotBurstData, ReadOptions, ask, spelled
+from .values import implausible, look_swapped
 
 _HELD = 2**24  # bytes. A file up to this size is kept in memory, and may then be moved or deleted.
-_RUNS_LISTED = 8
-_HDF5 = b"\x89HDF"
-_UNREADABLE = {
-    _HDF5: "HDF5 is read only as MATLAB writes it. Save the bursts as text, .npz or .mat.",
-    b"\xd0\xcf\x11\xe0": "Old (.xls) and encrypted Excel files are not read. Save it as .xlsx.",
-    **dict.fromkeys(
-        [b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ", b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd"],
-        "The file is compressed, and only one layer of gzip is read. Unpack it first.",
-    ),
-}
+_RUNS_LISTED = 8  # in a refusal. An unsorted file has nearly as many runs as rows.
+_JUDGED = 5000  # bursts, which are enough to see whether units and columns make sense
 
 
 class Source:
-    """The `wanted` channels of a file, or with None all of them."""
+    """The `wanted` channels of a file."""
 
-    def __init__(
-        self, file: Path, wanted: Sequence[int | str] | None, options: ReadOptions
-    ) -> None:
-        self._file, self._wanted, self._options = file.absolute(), wanted, options
-        with file.open("rb") as opened:
-            self._stamp = self._stamp_now()
-            self._content = opened.read() if self._stamp[0] <= _HELD else None
+    def __init__(self, file: Path, wanted: Wanted, options: ReadOptions) -> None:
+        self.file, self.wanted, self.options = file.absolute(), wanted, options
+        self.content = file.read_bytes() if file.stat().st_size <= _HELD else None
+        self.stamp = self._stamp_now()
 
-    def runs(self) -> tuple[Run, ...]:
-        """One for each channel."""
-        return self._read(None)
+    def read(self, further: int | None = None) -> Runs:
+        """The chosen run of each channel, with the column at the index `further`, if any."""
+        options = self.options
+        opened = self.file.open("rb") if self.content is None else io.BytesIO(self.content)
+        with opened, closing(tables_in(Content(opened), options)) as tables:
+            runs = (r for table in tables for r in find_runs(table, self.wanted, options, further))
+            return _choose(_joined(runs) if options.run is None else runs, options.run)
 
     def columns(self, number: int, run: Run) -> Columns:
-        """All that stand beside the run of that `number`, in the file's units."""
-        beside, size = run.beside, len(run.columns["time"])
-        return Columns(beside, lambda name: self._column(number, beside[name].index), size)
+        """All beside the `run` of the channel with that `number`, in the file's units."""
+        beside = run.beside  # The run itself is not kept, so that its arrays can be freed.
 
-    def _column(self, number: int, index: int) -> Floats:
-        with naming(self._file):
-            if self._content is None and self._stamp_now() != self._stamp:
-                raise ValueError(
-                    "The file has changed or gone since it was read, so its other columns cannot "
-                    "be fetched. Read it again."
-                )
-            return self._read(index)[number].columns["further"]
+        def fetch(name: str) -> Floats:
+            with naming(self.file):
+                if self.content is None and self._stamp_now() != self.stamp:
+                    raise ValueError(
+                        "The file has changed or gone since it was read, so its other columns "
+                        "cannot be fetched. Read it again."
+                    )
+                return self.read(beside[name].index)[number].values["further"]
 
-    def _stamp_now(self) -> tuple[int, int]:
-        status = self._file.stat() if self._file.exists() else None
-        return (status.st_size, status.st_mtime_ns) if status else (0, 0)
+        return Columns(beside, fetch, len(run.time))
 
-    def _read(self, further: int | None) -> tuple[Run, ...]:
-        options = self._options
-        opened = self._file.open("rb") if self._content is None else io.BytesIO(self._content)
-        with opened, closing(_tables(content_of(opened), options)) as tables:
-            runs = (r for table in tables for r in find_runs(table, self._wanted, options, further))
-            return _choose_run(runs if options.run is not None else _joined(runs), options.run)
+    def _stamp_now(self) -> object:
+        return self.file.exists() and (self.file.stat().st_size, self.file.stat().st_mtime_ns)
+
+
+def bursts_of(run: Run, columns: Columns, options: ReadOptions) -> Bursts:
+    """With those of the `columns` that have no role, and a warning if they make no sense."""
+    residence = run.values.get("residence")
+    if residence is not None and len(residence) > 1 and not residence.any():
+        options.warn("Every residence time is zero; reading without them.")
+        residence = None
+    own = set(run.channel.values())
+    used = {name for name, column in run.beside.items() if column in own}
+    bursts = Bursts(
+        run.time,
+        run.values["velocity"],
+        residence,
+        source=options.source,
+        channel=run.channel["velocity"].key,
+        columns=Columns(run.beside, columns.__getitem__, columns.size, hidden=used),
+    )
+    if found := implausible(bursts[:_JUDGED]):
+        cause = f"As read, {'; '.join(found)}."
+        options.warn(cause, "Check the units and the columns.", ImplausibleFileWarning)
+    if options.roles and look_swapped(bursts[:_JUDGED]):
+        options.warn(
+            "The velocities scatter as residence times do, and the residence times as velocities "
+            "do.",
+            "Check whether those columns are swapped.",
+            ImplausibleFileWarning,
+        )
+    return bursts
 
 
 @contextmanager
@@ -84,8 +96,8 @@ def naming(file: Path) -> Iterator[None]:
         yield
     except ValueError as error:
         # A folder's other packed files, such as backup.tar.gz, are no failed measurements.
-        outer, inner = file.suffix.lower(), Path(file.stem).suffix.lower()
-        other = outer == ".gz" and inner[1:].isalpha() and inner not in SUFFIXES
+        inner = Path(file.stem).suffix.lower()
+        other = file.suffix.lower() == ".gz" and inner[1:].isalpha() and inner not in SUFFIXES
         kind = NotBurstData if other or isinstance(error, NotBurstData) else ValueError
         raise kind(f"{file.name}: {error}") from error.__cause__
     except MemoryError:
@@ -95,97 +107,66 @@ def naming(file: Path) -> Iterator[None]:
         ) from None
 
 
-def _tables(content: Content, options: ReadOptions) -> Generator[Table, None, None]:
-    """The file's tables, by its first bytes rather than its suffix."""
-    start = content.start
-    if not start:
-        raise ValueError("The file is empty. Export it again.")
-    for signature, message in _UNREADABLE.items():
-        if start.startswith(signature):
-            raise ValueError(message)
-    named_mat = options.source.lower().removesuffix(".gz").endswith(".mat")
-    if start.startswith(b"PK\x03\x04"):
-        yield from _archive_tables(content.seekable(), options)
-    elif start.startswith(b"\x93NUMPY"):
-        yield from numpy_tables(content.seekable())
-    elif start.startswith(b"MATLAB 7.3") or start[512:].startswith(_HDF5):
-        yield from matlab_73_tables(content.seekable())
-    elif start.startswith(b"MATLAB 5.0") or (named_mat and b"\0" in start[:16]):
-        yield from matlab_tables(content.seekable())
-    else:
-        yield from text_tables(content, options)
-
-
-def _archive_tables(file: IO[bytes], options: ReadOptions) -> Iterator[Table]:
-    with damaged("Excel file or archive"):
-        archive = zipfile.ZipFile(file)
-    with archive:
-        if "xl/workbook.xml" in archive.namelist():
-            yield from excel_tables(archive, options)
-        elif any(name.endswith(".npy") for name in archive.namelist()):
-            yield from numpy_tables(archive)
-        else:
-            raise ValueError(
-                "This archive is neither .xlsx nor .npz. Unpack it, or save it as one."
-            )
-
-
-def _joined(runs: Iterator[tuple[Run, ...]]) -> Iterator[tuple[Run, ...]]:
+def _joined(runs: Iterator[Runs]) -> Iterator[Runs]:
     """Segments whose clock runs on make one record. Otherwise all stay apart, for `run` to pick."""
-    first = next(runs, None)
-    if first is None or not first[0].table.segment:
-        yield from chain([first] if first else [], runs)
-        return
-    segments = [first, *runs]
-    if not all(_goes_on(*pair) for pair in pairwise(segments)):
-        yield from segments
-        return
-    yield tuple(
-        replace(
-            own[0], columns={k: np.concatenate([r.columns[k] for r in own]) for k in own[0].columns}
-        )
-        for own in zip(*segments, strict=True)
-    )
+    segments = list(islice(runs, 1))
+    if segments and segments[0][0].table.segment:
+        segments += runs
+        if all(_goes_on(*pair) for pair in pairwise(segments)):
+            segments = [tuple(map(_concatenated, *segments))]
+    return chain(segments, runs)
 
 
-def _goes_on(before: tuple[Run, ...], after: tuple[Run, ...]) -> bool:
-    alike = before[0].table.names == after[0].table.names and len(before) == len(after)
-    return alike and all(
-        a.columns.keys() == b.columns.keys()
-        and (b.columns["time"][:1] > a.columns["time"][-1:]).any()
+def _goes_on(before: Runs, after: Runs) -> bool:
+    return len(before) == len(after) and all(
+        a.table.names == b.table.names
+        and a.values.keys() == b.values.keys()
+        and any(b.time[:1] > a.time[-1:])
         for a, b in zip(before, after, strict=True)
     )
 
 
-def _choose_run(runs: Iterator[tuple[Run, ...]], index: int | None) -> tuple[Run, ...]:
-    listing: list[str] = []
-    lengths: list[int] = []
-    problem = ""
-    for count, together in enumerate(islice(runs, _RUNS_LISTED if index is None else None), 1):
-        run = together[0]
-        if count - 1 == index:
+def _concatenated(*runs: Run) -> Run:
+    values = {role: np.concatenate([run.values[role] for run in runs]) for role in runs[0].values}
+    return replace(runs[0], values=values)
+
+
+def _choose(runs: Iterator[Runs], index: int | None) -> Runs:
+    """The run with that `index`, or the only one. Otherwise the refusal lists them."""
+    listing, usable, problem = [], [], ""
+    for i, together in enumerate(islice(runs, _RUNS_LISTED if index is None else None)):
+        if i == index:
             return together
-        if count == 2:
+        run, count = together[0], len(together[0].time)
+        if i == 1:
             problem = "The file holds several runs."
-        if count == 2 and run.start:
+        if i == 1 and run.start:
             problem = (
                 f"The arrival time goes backwards on {run.where(run.start)}. If rows are out of "
                 "order, sort them; if the clock was reset, each stretch is a run."
             )
-        if count <= _RUNS_LISTED:
-            listing.append(f"  run {count - 1}: {run.extent()}")
-        lengths.append(len(run.columns["time"]))
+        if i < _RUNS_LISTED:
+            listing.append(f"  run {i}: {_extent(run)}")
+        if count > 1:
+            usable.append(i)
     if not listing:
         raise ValueError("The file is empty. Export it again.")
-    usable = [i for i, length in enumerate(lengths) if length > 1]
-    if not usable and (problem or index is not None):
+    if index is None and not problem:
+        return together
+    if not usable:
         raise ValueError(
             "The arrival time falls from row to row. Sort the rows by time, or check which column "
             "holds it.\n" + "\n".join(listing)
         )
     if index is not None:
         raise ValueError(f"There is no run {index}. For the last, give {spelled(run=usable[-1])}.")
-    if problem:
-        more = ["  ..."] * (count == _RUNS_LISTED)
-        raise ask(f"{problem} Choose one.", "\n".join(listing + more), run=usable[0])
-    return together
+    if len(listing) == _RUNS_LISTED:
+        listing.append("  ...")
+    raise ask(f"{problem} Choose one.", "\n".join(listing), run=usable[0])
+
+
+def _extent(run: Run) -> str:
+    time = run.time
+    if not len(time):
+        return "no bursts"
+    return f"{len(time):,} bursts from {run.where(run.start)}, {time[0]:g} to {time[-1]:g} s"

@@ -6,15 +6,16 @@ import warnings
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
 
 from .._channels import Position
-from .._support.checks import Floats
+from .._support.checks import Floats, one_of, positive, whole
 from .._support.memory import fits_in_memory
 from .._support.warning_classes import FileWarning
+from .names import Column
 
-# Columns of numbers, NaN where a cell is empty, and a function from a row's index to "line 12".
-Rows = tuple[list[Floats], Callable[[int], str]]
-
+SAY_COLUMNS = "columns= in Python, or --columns on the command line"
 HEAD_LINES = 300  # how many show the layout, and what the columns hold
 
 # Three columns of doubles, held twice while they are joined or frozen, and masks.
@@ -41,6 +42,32 @@ class ReadOptions:
     sample_rate: float | None = None
     said: set[str] = field(default_factory=set, repr=False)  # each segment would say the same again
 
+    def __post_init__(self) -> None:
+        if self.decimal is not None:
+            one_of("decimal", self.decimal, Literal[".", ","])
+        if self.sample_rate is not None:
+            positive("sample_rate", self.sample_rate)
+        if self.run is not None:
+            whole("run", self.run, least=0)
+        try:
+            "".encode(self.encoding or "utf-8")
+        except LookupError:
+            raise ValueError(f"encoding={self.encoding!r} is unknown; try 'cp1252'.") from None
+
+    @cached_property
+    def roles(self) -> list[str]:
+        """The `columns` option as a list, which is empty if that is not given."""
+        if self.columns is None:
+            return []
+        given = self.columns.split(",") if isinstance(self.columns, str) else self.columns
+        roles = [str(role).strip().lower().removesuffix("_time") for role in given]
+        if not {"velocity"} <= set(roles) <= {"-", "time", "residence", "velocity"}:
+            raise ValueError(
+                f"columns={self.columns!r} must give each column one of time, residence, velocity "
+                "or - (unused), with at least a velocity, and a time unless sample_rate is given."
+            )
+        return roles
+
     def warn(self, cause: str, advice: str = "", kind: type[FileWarning] = FileWarning) -> None:
         if cause not in self.said:
             self.said.add(cause)
@@ -48,7 +75,15 @@ class ReadOptions:
             warnings.warn(warning, stacklevel=2)
 
 
-@dataclass(frozen=True)
+@dataclass
+class Rows:
+    """The parsed numbers of some of a table's columns."""
+
+    columns: dict[int, Floats]  # by their index, with NaN where a cell is empty
+    where: Callable[[int], str]  # from the index of a row to its place, such as "line 12"
+
+
+@dataclass
 class Table:
     """Columns under one line of names, whose numbers are parsed on demand.
 
@@ -56,27 +91,17 @@ class Table:
     may end early because only the padding of other channels would follow.
     """
 
-    format: str
-    names: list[str]  # empty strings where the file gives none
-    preview: str
-    head: list[Floats]  # each column's first values, NaN where a cell is no number
+    format: str  # in words, for the report
+    columns: list[Column]
+    preview: str  # the first rows, for a refusal
     rows: Callable[[list[int], Collection[int]], Rows]
     position: Position | None = None
-    clocks: Collection[int] = ()  # the columns that hold times of day or dates, and come in s
     even_clock: tuple[float, float] | None = None  # the first time and the step, if it has no times
     segment: bool = False  # whether the next table may go on with the same record
 
-
-def stated_roles(columns: str | Sequence[str]) -> list[str]:
-    """The `columns` option as a list."""
-    given = columns.split(",") if isinstance(columns, str) else columns
-    roles = [str(role).strip().lower().removesuffix("_time") for role in given]
-    if not {"velocity"} <= set(roles) <= {"-", "time", "residence", "velocity"}:
-        raise ValueError(
-            f"columns={columns!r} must give each column one of time, residence, velocity or - "
-            "(unused), with at least a velocity, and a time unless sample_rate is given."
-        )
-    return roles
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
 
 
 def spelled(**options: object) -> str:
@@ -104,11 +129,14 @@ def check_size(bursts: float, stored: float = 0) -> None:
     if stored > bursts * _BYTES_A_BURST:
         what = f"A file that unpacks to {stored / 1e6:,.0f} MB or so"
     mend = "Export the record alone, or in shorter parts."
-    fits_in_memory(bursts * _BYTES_A_BURST + stored, what, mend)
+    try:
+        fits_in_memory(bursts * _BYTES_A_BURST + stored, what, mend)
+    except ValueError as error:
+        raise Refusal(error) from None
 
 
-class _Damaged(ValueError):
-    pass
+class Refusal(ValueError):
+    """A refusal that is already in our own words, which `damaged` lets pass."""
 
 
 @contextmanager
@@ -116,7 +144,7 @@ def damaged(kind: str) -> Iterator[None]:
     """Reword the errors of another library's parser, which raises many kinds on a bad file."""
     try:
         yield
-    except (MemoryError, _Damaged):
+    except (MemoryError, Refusal):
         raise
     except Exception as error:
-        raise _Damaged(f"This {kind} is damaged ({error}). Copy or save it again.") from error
+        raise Refusal(f"This {kind} is damaged ({error}). Copy or save it again.") from error

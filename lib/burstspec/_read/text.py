@@ -3,31 +3,30 @@
 import csv
 import re
 from array import array
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
-from typing import Any
 
 import numpy as np
 
-from .._support.checks import Floats
-from .blocks import parse_block
-from .cells import Dialect, filled, numbers_in, split, values_in
+from .blocks import Parsed, Readers, parse_block
+from .cells import Dialect, excerpt, filled, numbers_in, split, values_in
 from .clock import Clock
 from .encoding import decode, find_encoding, transcode
-from .layout import NEW_RUN, Layout, cell_readers, excerpt, find_layout
+from .layout import Layout, find_layout
 from .names import is_header
 from .packed import Content
-from .programs import ANNOTATION, ZONE
+from .programs import NEW_RUN, annotation_lines
 from .table import HEAD_LINES, ReadOptions, Rows, Table, check_size, spelled
 
-Readers = dict[int, Callable[[str], float]]  # by column
-
-BLOCK_BYTES = 2**22
+BLOCK_BYTES = 2**22  # enough to keep Polars' threads busy, and little beside a long record
 _LONGEST_LINE = csv.field_size_limit()
-_MOST_BLANK = 200_000
+_MOST_BLANK = 200_000  # lines above a table, so that a file of nothing else is refused at once
+_RECENT_BYTES = 4096  # of the rows with which the last line is compared
+_ROWS_TO_COMPARE = 10  # With fewer, a number may have fewer decimals than all others by chance.
 _WORDS = re.compile(rb"\n[A-Za-z*]")
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
@@ -37,7 +36,7 @@ def text_tables(content: Content, options: ReadOptions) -> Iterator[Table]:
     encoding = find_encoding(start, options)
     if encoding:
         chunks = transcode(chunks, encoding)
-    elif b"\0" in start.rstrip(b"\0")[:512]:
+    elif b"\0" in start.rstrip(b"\0")[:512]:  # Zeros further on are damage, and get a line number.
         raise ValueError(
             "This is a binary file of an unknown kind. Export the bursts as text, or save "
             "them as .xlsx, .npz or .mat."
@@ -59,31 +58,28 @@ class Text:
     def tables(self) -> Iterator[Table]:
         """The tables in turn. Each one's rows must be read before the next is asked for."""
         names: list[str] = []
-        while self._fill(BLOCK_BYTES):
+        while self._fill():
             head = self._head()
             if max(map(len, head)) > _LONGEST_LINE:
                 raise ValueError("The lines are too long for a table. Write one burst a line.")
             lines = [decode(line) for line in head]
-            if names and (passed := _annotations(lines)):
+            if names and (passed := annotation_lines(lines)):
                 self._advance(sum(map(len, head[:passed])), passed)
                 continue
-            layout = find_layout(lines, self.line, self.options)
+            layout = find_layout(lines, self.line, names, self.options)
             header = layout.header
             self._advance(sum(map(len, head[: header.start])), header.start)
-            if any(layout.names) or len(names) != len(layout.names):
-                names = layout.names  # otherwise a later run goes on under the same names
-            rows = partial(self._rows, layout)
-            yield Table(
-                layout.format,
-                names,
+            table = Table(
+                header.format,
+                layout.columns,
                 layout.preview,
-                layout.head,
-                rows,
-                layout.position,
-                layout.clocks,
+                partial(self._rows, layout),
+                header.position,
                 header.even_clock,
                 header.segment,
             )
+            names = table.names
+            yield table
 
     def _head(self) -> list[bytes]:
         """The lines that show the layout. Blank ones do not count, within reason."""
@@ -94,9 +90,10 @@ class Text:
                 break
         return head
 
-    def _fill(self, size: int) -> bool:
+    def _fill(self) -> bool:
+        """Top the buffer up to a block, and say whether any text is left."""
         parts, held = [self.buffer], len(self.buffer)
-        while held < size and not self.ended:
+        while held < BLOCK_BYTES and not self.ended:
             parts.append(next(self.chunks, b""))
             held += len(parts[-1])
             self.ended = not parts[-1]
@@ -107,52 +104,52 @@ class Text:
         self.buffer, self.line = self.buffer[size:], self.line + lines
 
     def _rows(self, layout: Layout, wanted: list[int], ends: Collection[int]) -> Rows:
-        dialect, every = layout.dialect, cell_readers(layout.dialect, layout.clocks)
-        readers = {i: every[i] for i in wanted}
-        clocks = {i: read for i, read in readers.items() if isinstance(read, Clock)}
-        origins = [layout.clocks[i] for i in wanted if i in layout.clocks]
-        if origins:
-            self.options.warn(
-                f"Reading clock times as seconds from the whole second of {origins[0]}."
-            )
-        parts: list[list[Floats]] = [[np.empty(0)] for _ in wanted]
-        numbers: list[Sequence[int]] = []
-        recent, new_run = b"", False
-        while not new_run and self._fill(BLOCK_BYTES):
+        dialect, header = layout.dialect, layout.header
+        readers = {i: dialect.reader(i) for i in wanted}
+        if clocks := [i for i in wanted if i in dialect.origins]:
+            origin = dialect.origins[clocks[0]]
+            self.options.warn(f"Reading clock times as seconds from the whole second of {origin}.")
+        parts: list[list] = [[np.empty(0)] for _ in wanted]
+        numbers, count, recent = [], 0, b""
+        while self._fill():
             # A return at the very end of the buffer may be half of a Windows line end.
             size = self.buffer.rfind(b"\n") + 1 or self.buffer.rfind(b"\r", 0, -1) + 1
-            if layout.header.segment and NEW_RUN.match(decode(self.buffer[:80].splitlines()[0])):
+            if header.segment and NEW_RUN.match(decode(self.buffer[:80].splitlines()[0])):
                 break  # a field such as "Channels 1" must not pass for a row
-            if layout.header.segment and (following := _WORDS.search(self.buffer, 0, size)):
+            if header.segment and (following := _WORDS.search(self.buffer, 0, size)):
                 size = following.start() + 1  # segments can be many and short
-            block, moved = self.buffer[:size] or self._last_line(dialect, recent), dict(clocks)
-            fast = parse_block(block, dialect, wanted, moved) if size else None
-            if fast and (ends or not np.isnan(fast[0][0]).any()):
-                columns, lines, count = fast
-                clocks, readers = moved, readers | moved
-                numbers.append(_shifted(lines, self.line))
-                self._advance(size, count)
+            block, unmoved = (
+                self.buffer[:size] or self._last_line(dialect, recent),
+                deepcopy(readers),
+            )
+            parsed = parse_block(block, dialect, readers, self.line) if size else None
+            # Only the slow way can tell an empty cell from a row of them, which it passes over.
+            if parsed and (ends or not np.isnan(parsed.columns[0]).any()):
+                self._advance(size, parsed.line_count)
             else:
-                columns, found, new_run = self._parse_lines(block, dialect, readers, ends)
-                numbers.append(found)
-            for part, column in zip(parts, columns, strict=True):
+                readers = unmoved
+                parsed = self._parse_lines(block, dialect, readers, ends)
+            for part, column in zip(parts, parsed.columns, strict=True):
                 part.append(column)
-            recent = (recent + block[-4096:])[-4096:]
-            check_size(sum(map(len, numbers)) * len(wanted) / 3)  # the first lines may mislead
+            numbers.append(parsed.lines)
+            count += len(parsed.lines)
+            check_size(count * len(wanted) / 3)  # the first lines may have misled
+            recent = (recent + block[-_RECENT_BYTES:])[-_RECENT_BYTES:]
+            if parsed.ends_run:
+                break
 
-        announced, count = layout.header.announced, sum(map(len, numbers))
-        if announced not in (None, count):
+        if header.announced not in (None, count):
             self.options.warn(
-                f"The zone announces {announced:,} points, but holds {count:,}.",
+                f"The zone announces {header.announced:,} points, but holds {count:,}.",
                 "Check whether the file is complete.",
             )
-        if any(clock.passed_midnight for clock in clocks.values()):
+        if any(isinstance(read, Clock) and read.passed_midnight for read in readers.values()):
             self.options.warn("The time of day falls by over 23 hours, which is taken as midnight.")
 
         def where(row: int) -> str:
             return f"{self.place} {next(islice(chain.from_iterable(numbers), row, None))}"
 
-        return [np.concatenate(parts.pop(0)) for _ in wanted], where
+        return Rows({i: np.concatenate(parts.pop(0)) for i in wanted}, where)
 
     def _last_line(self, dialect: Dialect, recent: bytes) -> bytes:
         """What follows the last line end, or nothing if it was cut off."""
@@ -173,7 +170,9 @@ class Text:
         cut = len(cells) <= last
         if not cut and above and values_in(above) == above:
             # A number that lost its last digits still parses, but it is shorter than those above.
-            shorter = len(above) >= 10 and decimals(cells[last]) < min(map(decimals, above))
+            shorter = len(above) >= _ROWS_TO_COMPARE and decimals(cells[last]) < min(
+                map(decimals, above)
+            )
             cut = len(cells) == last + 1 and (shorter or not values_in(cells[last:]))
         if cut:
             self.options.warn(f"Line {self.line} is cut off and was left out: {excerpt(text)}")
@@ -182,8 +181,8 @@ class Text:
 
     def _parse_lines(
         self, block: bytes, dialect: Dialect, readers: Readers, ends: Collection[int]
-    ) -> tuple[list[Floats], Sequence[int], bool]:
-        """Parse line by line: the columns, their line numbers, and whether a new run follows."""
+    ) -> Parsed:
+        """Parse line by line, as far as this run goes, and move on by as much."""
         values, numbers, size, count, new_run = [], [], 0, 0, False
         for line in block.splitlines(keepends=True):
             text = decode(line[:_LONGEST_LINE])
@@ -202,18 +201,7 @@ class Text:
             size, count = size + len(line), count + 1
         self._advance(size, count)
         columns = np.array(values, dtype=float).reshape(-1, len(readers)).T
-        return list(columns), array("q", numbers), new_run
-
-
-def _annotations(lines: list[str]) -> int:
-    """How many of these lines are Tecplot's texts and drawings, before its next zone."""
-    if not re.match(rf"(?i)\s*({ANNOTATION})", lines[0]):
-        return 0
-    return next((i for i, x in enumerate(lines) if re.match(rf"(?i)\s*{ZONE}", x)), len(lines))
-
-
-def _shifted(lines: Any, first: int) -> Sequence[int]:
-    return range(first, first + len(lines)) if isinstance(lines, range) else lines + first
+        return Parsed(list(columns), array("q", numbers), count, new_run)
 
 
 def _row(

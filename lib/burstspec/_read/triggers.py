@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from .._support.checks import Floats
-from .names import TIMES, describe
+from .names import TIMES, Column
 
 
 def read_triggers(path: str | os.PathLike[str]) -> Floats:
@@ -34,7 +34,7 @@ def read_triggers(path: str | os.PathLike[str]) -> Floats:
                     f"{file.name}: line {number} is not one time: {line[:40]!r}. A file of "
                     "triggers has one number a line, under an optional heading such as t [ms]."
                 ) from None
-            unit = describe(cell.lstrip("#% ")).unit
+            unit = Column(cell.lstrip("#% ")).unit
     if unit and unit not in TIMES:
         raise ValueError(f"{file.name}: the unit {unit!r} is unknown; use {', '.join(TIMES)}.")
     return np.array(times) / TIMES[unit or "s"]

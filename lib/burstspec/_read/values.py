@@ -1,93 +1,77 @@
-"""What numbers look like: a clock, a counter, residence times, a steady speed, a wrong unit."""
+"""What numbers look like: a clock, a counter, residence times, or a result in the wrong unit."""
 
 import numpy as np
 
+from .._bursts import Bursts
 from .._support.checks import Floats
 
-_ENOUGH = 20  # values, to judge their scatter
+ENOUGH = 20  # values, to judge their scatter. With fewer, no column is doubted or set aside.
+CONSTANT = 1e-6  # A `log_spread` below this is rounding: the column holds one value throughout.
+_RISES_TO_A_RESET = 10  # A clock may be reset, but rarely. Noise falls as often as it rises.
 
+# The limits of what a laser Doppler anemometer measures. Beyond them a unit is probably wrong.
+_SHORTEST_INTERVAL, _LONGEST_INTERVAL = 2e-6, 2.0  # s between two bursts, on average
+_HIGHEST_SPEED = 1500  # m/s
+_SHORTEST_BURST = 2e-8  # s
+_LONGEST_PATH = 0.03  # m through the measuring volume
+_MOST_SHARED = 0.8  # the share of the bursts that have the same time as the one before
 
-def measured(values: Floats) -> Floats:
-    """Without empty cells, and without the zeros that pad a channel's end."""
-    return np.trim_zeros(values[np.isfinite(values)], "b")
+# A residence time is a random path over the speed, so its logarithm scatters more than the speed's.
+# If it scatters clearly less, over enough bursts to be sure, the two columns may be swapped.
+_CLEARLY_LESS, _ENOUGH_TO_COMPARE = 0.8, 100
 
 
 def rises(values: Floats) -> bool:
     """Whether these go up as arrival times do, but for a rare reset."""
-    steps = np.diff(measured(values))
-    up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(up > 10 * down)
+    steps = np.diff(values)
+    return bool(np.sum(steps > 0) > _RISES_TO_A_RESET * np.sum(steps < 0))
 
 
-def counts(values: Floats) -> bool:
-    """Whether these are row numbers."""
-    steps = np.diff(measured(values))
+def are_row_numbers(values: Floats) -> bool:
+    """Whether these mostly go up by one, and always by a whole number."""
+    steps = np.diff(values)
     return bool(len(steps) and np.median(steps) == 1 and np.all(steps % 1 == 0) and steps.all())
 
 
 def typical(values: Floats) -> float:
     """The median size; zero if there are no values."""
-    kept = measured(values)
-    return float(np.median(abs(kept))) if len(kept) else 0.0
+    return float(np.median(abs(values))) if len(values) else 0.0
 
 
 def interval(time: Floats) -> float:
-    """The mean step of a clock, leaving out resets and the longest pauses."""
-    steps = np.diff(measured(time))
+    """The mean step of a clock, without its resets and the longest hundredth, which are pauses."""
+    steps = np.diff(time)
     steps = np.sort(steps[steps >= 0])
-    return float(steps[: len(steps) - len(steps) // 100].mean()) if len(steps) else 0.0
+    return steps[: len(steps) - len(steps) // 100].mean() if len(steps) else 0.0
 
 
 def log_spread(values: Floats) -> float:
-    """The scatter of the logarithm; zero unless the values could be durations.
-
-    A residence time is a random path over the speed, so it scatters more than the speed does.
-    """
-    kept = measured(values)
-    return float(np.log(kept[kept > 0]).std()) if len(kept) and kept.min() >= 0 else 0.0
+    """The standard deviation of the logarithm; zero unless the values could be durations."""
+    return np.log(values[values > 0]).std() if values.any() and values.min() >= 0 else 0.0
 
 
-def could_be_residence(values: Floats, time: Floats) -> bool:
-    """Whether these, in the unit of `time`, are short and are not the steps of that clock."""
-    if rises(values) or log_spread(values) < 1e-6 or typical(values) > interval(time):
+def look_swapped(bursts: Bursts) -> bool:
+    """Whether the velocities scatter as residence times do, and the other way round."""
+    if bursts.residence_time is None or len(bursts) < _ENOUGH_TO_COMPARE:
         return False
-    steps = np.diff(time)
-    return not any(np.mean(abs(v - steps) <= 0.05 * steps) > 0.5 for v in (values[1:], values[:-1]))
+    spread = log_spread(bursts.residence_time)
+    return CONSTANT < spread < _CLEARLY_LESS * log_spread(bursts.velocity)
 
 
-def scatter(values: Floats) -> float:
-    """The standard deviation; zero if there are too few values to tell."""
-    kept = measured(values)
-    return float(kept.std()) if len(kept) >= _ENOUGH else 0.0
-
-
-def steady_scatter(speed: Floats) -> float:
-    """The `scatter` of a speed that is within 2 % of constant, and infinite for any other."""
-    kept = measured(speed)
-    steady = len(kept) >= _ENOUGH and kept.std() < 0.02 * abs(kept.mean())
-    return float(kept.std()) if steady else np.inf
-
-
-def look_swapped(residence: Floats, velocity: Floats) -> bool:
-    return len(velocity) >= 5 * _ENOUGH and 1e-6 < log_spread(residence) < 0.8 * log_spread(
-        velocity
-    )
-
-
-def absurdities(time: Floats, velocity: Floats, residence: Floats | None) -> list[str]:
-    """What no laser Doppler anemometer measures, among these bursts in SI units."""
-    if len(time) < _ENOUGH:
+def implausible(bursts: Bursts) -> list[str]:
+    """A phrase for each thing about these bursts that no laser Doppler anemometer measures."""
+    if len(bursts) < ENOUGH:
         return []
-    found, step, speed = [], interval(time), typical(velocity)
-    if step and not 2e-6 < step < 2:
+    found, step, speed = [], interval(bursts.time), typical(bursts.velocity)
+    if step and not _SHORTEST_INTERVAL < step < _LONGEST_INTERVAL:
         found.append(f"{1 / step:.3g} bursts arrive in a second")
-    if np.mean(np.diff(time) == 0) > 0.8:
+    if np.mean(np.diff(bursts.time) == 0) > _MOST_SHARED:
         found.append("the clock is so coarse that most bursts share their time")
-    if speed > 1500:
+    if speed > _HIGHEST_SPEED:
         found.append(f"the typical speed is {speed:.3g} m/s")
-    if stay := 0 if residence is None else typical(residence):
-        if stay < 2e-8 or 0 < 2 * step < stay:
+    if bursts.residence_time is not None and (stay := typical(bursts.residence_time)):
+        if stay < _SHORTEST_BURST or 0 < 2 * step < stay:
             found.append(f"a burst lasts {stay:.3g} s, and one arrives every {step:.3g} s")
-        elif speed * stay > 0.03:
+        elif speed * stay > _LONGEST_PATH:
             found.append(f"a particle travels {speed * stay:.3g} m during its burst")
     return found

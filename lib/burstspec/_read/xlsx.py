@@ -14,6 +14,9 @@ from xml.parsers import expat
 from .table import check_size, damaged
 
 LARGEST_PART = 300_000_000  # bytes of XML: Excel's 1,048,576 rows, with about six columns
+_LAST_DAY = (
+    2e6  # A larger number is no date, whatever its style: Python's calendar ends soon after.
+)
 _UNCOMPUTED = "=formula with no stored value: open the file in Excel and save it"
 
 
@@ -59,7 +62,7 @@ class Book:
         value, formula, number, column = "", False, 0, -1
         with damaged("Excel file"):
             for tag, attributes, text in elements:
-                if tag == "v" or tag == "t":
+                if tag in ("v", "t"):
                     value += text
                 elif tag == "f":
                     formula = True
@@ -81,7 +84,7 @@ class Book:
         if formula and kind != "str" and (not value or (self.stale and value == "0")):
             return _UNCOMPUTED
         if kind == "n":
-            if attributes.get("s") not in self.date_styles or not 0 <= float(value) < 2e6:
+            if attributes.get("s") not in self.date_styles or not 0 <= float(value) < _LAST_DAY:
                 return Number(value)
             moment = self.day_zero + timedelta(days=float(value))
             return (moment if float(value) >= 1 else moment.time()).isoformat(
@@ -96,15 +99,15 @@ class Book:
         )
 
     def _read_strings(self, part: str) -> None:
-        pieces = []
+        fragments = []
         for tag, _, text in self._elements(part, bytes_held=4):
             if tag == "t":
-                pieces.append(text)
+                fragments.append(text)
             elif tag == "rPh":  # a guide to pronunciation
-                del pieces[-1:]
+                del fragments[-1:]
             elif tag == "si":
-                self.strings.append("".join(pieces))
-                pieces.clear()
+                self.strings.append("".join(fragments))
+                fragments.clear()
 
     def _read_styles(self, part: str) -> None:
         from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
