@@ -13,7 +13,6 @@ _NUMBER = re.compile(rf"[-+−]?(?:{_DIGITS})(?:[eEdD][-+−]?\d+)?")
 _COMMENT = re.compile(r"\s*[#%]+(\s|$)")  # "#N/A" is a broken cell, not a comment
 # A unit stays with its name. Its length is bounded, or open brackets would cost quadratic time.
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s+[\[(（][^\])）]{0,80}[\])）])?')
-_IN_QUOTES = re.compile(r'^\s*"(.*)"\s*$')
 _SHOWN = 160  # characters of a line in a message, which is two lines of a terminal
 _EXPONENT = str.maketrans("−Dd", "-ee")
 
@@ -28,9 +27,8 @@ def split(line: str, separator: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator)
-    if '"' in line:  # Only a pair of quotes is dropped. A single one shows a damaged cell.
-        cells = [_IN_QUOTES.sub(r"\1", cell) for cell in cells]
-    return [cell.strip() for cell in cells]
+    # Only a pair of quotes is dropped. A single one shows that the cell is damaged.
+    return [c[1:-1].strip() if c and c[0] == '"' == c[-1] else c for c in map(str.strip, cells)]
 
 
 def filled(cells: list[str]) -> int:

@@ -19,7 +19,7 @@ def add_even_clock(table: Table, options: ReadOptions) -> None:
         options.warn("The file's own clock is passed over, since sample_rate is given.")
     for column in own:
         columns[column.index] = Column("", column.index, column.head)
-    if len(columns) == 1 and not own:
+    if len(columns) == 1 and columns[0].role == "-" and not own:
         columns[0].role = "velocity"  # there is nothing else that it could be
     start, step = table.even_clock or (0.0, 0.0)
     clock = len(columns)
