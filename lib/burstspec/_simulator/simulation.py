@@ -51,27 +51,22 @@ class Simulation:
     variance: float
     settings: dict[str, Any]
     _flow: Flow = field(repr=False)
-    _options: SimpleNamespace = field(repr=False)
+    _transverse: Callable[[], dict[str, Bursts]] = field(repr=False)
 
     @cached_property
     def channels(self) -> Channels:
         """All three components, each with noise of its own."""
-        options, found = self._options, {"U": self.bursts}
-        shared = self.bursts if options.coincident else None
-        for k, name in enumerate("VW", 1):
-            rng = np.random.default_rng([options.seed, k])
-            found[name] = measure(self._flow, k, options, rng, shared)
-        return Channels(found)
+        return Channels({"U": self.bursts} | self._transverse())
 
     def true_csd(
         self, frequency: ArrayLike, a: Component = "U", b: Component = "W"
     ) -> NDArray[Any]:
         """The flow's one-sided cross-spectrum, as `cross_spectrum` defines it."""
-        options, order = self._options, _index(b) - _index(a)
+        settings, order = self.settings, _index(b) - _index(a)
         if order == 0:
             return self.true_psd(frequency, a) + 0j
-        turn = np.exp(-1j * np.pi * order * options.delay * np.asarray(frequency, dtype=float))
-        gain = options.correlation * options.transverse if "V" not in (a, b) else 0.0
+        turn = np.exp(-1j * np.pi * order * settings["delay"] * np.asarray(frequency, dtype=float))
+        gain = settings["correlation"] * settings["transverse"] if "V" not in (a, b) else 0.0
         return gain * self.true_psd(frequency) * turn
 
     def true_psd(self, frequency: ArrayLike, component: Component = "U") -> Floats:
@@ -261,4 +256,12 @@ def simulate(
     eddies, particles = np.random.default_rng(whole("seed", seed, least=0)).spawn(2)
     flow = make_flow(options, eddies)
     bursts = measure(flow, 0, options, particles)
-    return Simulation(bursts, float(mean), float(rms**2), settings, flow, options)
+    shared = bursts if coincident else None
+
+    def others() -> dict[str, Bursts]:
+        return {
+            name: measure(flow, k, options, np.random.default_rng([seed, k]), shared)
+            for k, name in enumerate("VW", 1)
+        }
+
+    return Simulation(bursts, float(mean), float(rms**2), settings, flow, others)
