@@ -1,4 +1,4 @@
-"""The likelihood's biases. A model can be wrong, so it is checked against estimates without one."""
+"""The likelihood's biases. A model can be wrong, so it is checked against the periodogram."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .._support.error_components import standard_error
 from .biases import selection_bias
 from .trust import Biases, assessed
 
-# Standard errors by which a model-free estimate may differ from the fit by chance. Hundreds of
+# Standard errors by which the periodogram may differ from the fit by chance. Hundreds of
 # bands are compared, so fewer would often cut a sound range in two.
 _BY_CHANCE = 4.0
 
@@ -35,9 +35,7 @@ def assessed_likelihood(
     # What was taken for noise may be flow that decorrelates before the shortest lags.
     shortest = profile.dead_time.mean + 0.001 / weighted.rate
     too_fast = estimate.settings["noise_variance"] * shortest
-    disagreement = np.maximum(
-        _against_the_periodogram(found.whittle, frequency), _against_the_increments(found)
-    )
+    disagreement = _against_the_periodogram(found.whittle, frequency)
     biases: Biases = [selected, too_fast, disagreement * smooth]
     return assessed(estimate, weighted, profile, biases, smooth)
 
@@ -59,19 +57,3 @@ def _against_the_periodogram(whittle: Whittle, frequency: Floats) -> Floats:
             some = slice(max(first - 1, 0), last)
             worst[some] = np.maximum(worst[some], share * (1 - chance[i] / errors[i]))
     return worst
-
-
-def _against_the_increments(found: Fitted) -> Floats:
-    """The same for the increments' spectrum, beside what their window would make of the fit."""
-    grid, other = found.grid, found.increments.estimate
-    assert other.window is not None
-    f, rows = found.increments.in_bands(
-        other.window.at_points(other.frequency, grid.frequency, found.model * grid.width),
-        np.interp(other.frequency, grid.frequency, found.model),
-    )
-    measured, (expected, fitted) = rows[:-2], rows[-2:]
-    beyond = np.abs(measured[0] - expected) - _BY_CHANCE * standard_error(measured)
-    # Where the window mostly shows leakage from a peak, the increments are no estimate at all.
-    resolved = np.abs(expected - fitted) < fitted / 2
-    share = resolved * np.maximum(beyond, 0) / fitted
-    return np.interp(np.log(found.estimate.frequency), np.log(f), share, left=0)

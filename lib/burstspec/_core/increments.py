@@ -6,7 +6,7 @@ import numpy as np
 
 from .._support.checks import Floats
 from .._support.error_components import standard_error
-from .bands import Band, band_average, log_frequencies
+from .bands import Band, log_frequencies
 from .bridge import parabola
 from .estimate import Estimate
 from .lag_windows import Window, variable_window_on_nodes
@@ -29,11 +29,6 @@ class Increments:
     noise: Floats
     shortest: float
     first: float
-
-    def in_bands(self, *further: Floats) -> tuple[Floats, Floats]:
-        """The estimate, and any `further` rows, in sixths of a decade."""
-        rows = np.vstack([self.estimate.rows, *further])
-        return band_average(self.estimate.frequency, rows, 6)[:2]
 
 
 def from_increments(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.bands import Band
+from ..._core.bands import Band, band_average
 from ..._core.estimate import Estimate
 from ..._core.increments import Increments, from_increments
 from ..._core.smooth_weights import SmoothlyWeighted
@@ -29,24 +29,21 @@ from .thinning import Thinning
 _EARLY = 25_000  # bursts, at least, in a fit on part of a long record
 _ROUNDS = 8  # of adding splines
 _MOST_DETAILS = 72
-_CHECKED = 250_000  # bursts, whose increments give the first guess and check the result
+_GUESSED_FROM = 250_000  # bursts, whose increments give the first guess
 _KAPPA = 3.0  # periods in the increments' window: few, for little scatter
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """The `estimate`, the same without its cycles as `smooth`, and what it can be checked against.
+    """The `estimate`, the same without its cycles as `smooth`, and the `grid` of its lags.
 
-    Those are the periodogram in `whittle`, and the `increments`. `model` is the fitted spectrum at
-    the frequencies of the `grid`.
+    `whittle` has the fit beside the periodogram, against which it can be checked.
     """
 
     estimate: Estimate
     smooth: Floats
     whittle: Whittle
-    increments: Increments
     grid: LagGrid
-    model: Floats
 
 
 def fit_spectrum(
@@ -66,7 +63,7 @@ def fit_spectrum(
         return constant_result(weighted, profile, band)
 
     def for_the_batches() -> tuple[Increments, Thinning, LagGrid, BatchTerm]:
-        sample = turbulence.sample(_CHECKED)
+        sample = turbulence.sample(_GUESSED_FROM)
         increments = from_increments(sample, (low, f_max / 2), _KAPPA, profile.tick, 1)
         thinning = Thinning(turbulence)
         batch = SIZE / thinning.share
@@ -106,9 +103,7 @@ def fit_spectrum(
         known, curvature = maximum.last.batches, None
     estimate, smooth = result(weighted, profile, turbulence.variance, fit, maximum, band, grid)
     estimate.settings.update(Settings(thinnings=thinning.count, thinning_keeps=thinning.share))
-    model = OnGrid(shape, grid.frequency, grid.width).psd(maximum.last.parameters)
-    whittle = maximum.last.whittle
-    return Fitted(estimate, smooth, whittle, increments, grid, turbulence.variance * model)
+    return Fitted(estimate, smooth, maximum.last.whittle, grid)
 
 
 def _first_guess(shape: Shape, outline: Outline, increments: Increments) -> Floats:
@@ -117,7 +112,7 @@ def _first_guess(shape: Shape, outline: Outline, increments: Increments) -> Floa
     within = old.knots <= outline.reach
     log_f, log_psd = np.log(old.knots[within]), outline.parameters[old.base][within]
 
-    f, estimate = increments.in_bands()
+    f, estimate, _ = band_average(increments.estimate.frequency, increments.estimate.rows, 6)
     clear = estimate[0] > 3 * np.linalg.norm(estimate[1:], axis=0)
     clear &= (np.roll(clear, 1) | np.roll(clear, -1)) & (f > 1.2 * outline.reach)
     for peak in old.peaks:  # the increments spread a peak over their window

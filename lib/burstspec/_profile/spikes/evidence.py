@@ -97,8 +97,6 @@ def may_be_a_second_state(bursts: Bursts, pairs: Pairs, outliers: int, spread: f
     alike = len(np.unique(pairs.event[np.abs(pairs.size - middle) < AGREE / 2 * middle]))
     if alike <= max(outliers / 2, 4):
         return False
-    if pairs.by_chance(pairs.closest) < 10 * _BY_CHANCE:  # some agree, though too few to be sure
-        return True
     if alike <= max(_RARE * len(bursts), 10):
         return False
     close = np.diff(bursts.time) <= pairs.gap[:5].max()
