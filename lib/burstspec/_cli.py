@@ -12,6 +12,7 @@ from typing import Any, get_args
 
 import click
 
+from ._campaign.bundled import copy_workbook, home
 from ._campaign.options import Options
 from ._support.choices import Method, Spikes, Weights
 from ._version import __version__
@@ -168,7 +169,7 @@ def figures(
 
     from ._campaign import notebooks as runner
 
-    folder = (notebooks or runner.home()).absolute()
+    folder = (notebooks or home()).absolute()
     available = runner.sources(folder)
     for name in names or [""]:
         if not any(name in source.stem for source in available):
@@ -201,7 +202,5 @@ def _value(name: str, text: str) -> Any:
 @click.argument("folder", type=_FOLDER)
 def workbook(folder: Path) -> None:
     """Copy the notebooks and sample data into FOLDER, to explore and edit."""
-    from ._campaign.notebooks import copy_workbook
-
     copy_workbook(folder)
     click.echo(f'Copied. Open it with: jupyter lab "{folder}"')

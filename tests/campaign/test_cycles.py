@@ -1,12 +1,13 @@
 """Cycles and peaks, from the command line to the summary and the report."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 
 import burstspec as bs
-from burstspec._campaign.words import describe
 from burstspec._cli import main
 
 
@@ -101,5 +102,6 @@ def test_the_report_and_the_summary_show_a_cycle_and_a_peak(engine, tmp_path):
     assert summary["turbulent_rms_m_s"].tolist() == pytest.approx(
         [0.3, np.nan], rel=0.08, nan_ok=True
     )
-    slow = wake.summary | {"trusted_from_hz": 0.01, "trusted_up_to_hz": 0.316}
-    assert "trusted up to 0.316 Hz" in describe([slow])[0]
+    slow = replace(wake.results.channels[0], trusted_from=0.01, trusted_up_to=0.316)
+    printed = str(replace(wake, results=replace(wake.results, channels=[slow])))
+    assert "trusted up to 0.316 Hz" in printed

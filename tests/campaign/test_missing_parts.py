@@ -9,9 +9,10 @@ import pytest
 from click.testing import CliRunner
 
 import burstspec as bs
-from burstspec._campaign import analysis, component, figure, judgement, overview
+from burstspec._campaign import analysis, component, figure, overview
 from burstspec._campaign.notes import noting
 from burstspec._cli import main
+from burstspec._diagnosis import assessment
 
 WHY = "IndexError: index 7 is <out> of bounds"
 
@@ -57,7 +58,7 @@ PARTS = {  # what raises, the part that is then missing, and the tables that go 
     "cross-spectrum of U and W": (analysis, "cross_spectrum", {"U-W_cross"}),
     "phase average": (analysis, "phase_average", {"U_phase", "W_phase"}),
     "dissipation rate": (analysis, "wavenumber_spectrum", {"U_wavenumber", "W_wavenumber"}),
-    "verdict": (judgement, "judge", set()),
+    "verdict": (assessment, "assess", set()),
     "plot of the cross-spectrum of U and W": (figure, "cross_figure", set()),
 }
 
@@ -91,7 +92,7 @@ def test_both_pages_say_what_is_missing(measured, tmp_path, monkeypatch, part):
         assert heading in report
 
 
-@pytest.mark.parametrize(("module", "name"), [(component, "diagnose"), (judgement, "judge")])
+@pytest.mark.parametrize(("module", "name"), [(component, "diagnose"), (assessment, "assess")])
 def test_what_could_not_be_checked_is_not_called_good(
     measured, tmp_path, monkeypatch, module, name
 ):

@@ -19,9 +19,8 @@ def at(tmp_path_factory, export):
     (one,) = bs.process_files(path, folder, channel="all", method="increment", progress=False)
 
     def moved(name, *position):
-        place = dict(zip(("x_m", "y_m", "z_m"), (x and x / 1e3 for x in position), strict=True))
-        rows = [row | place for row in one.rows]
-        return replace(one, path=Path(name), rows=rows, summary=rows[0])
+        results = replace(one.results, position=[x / 1e3 for x in position])
+        return replace(one, path=Path(name), results=results)
 
     return moved
 
@@ -38,7 +37,7 @@ LAYOUTS = {
     "two days": ("day{odd}/{k}.txt", [(0, 0, z) for z in (1, 2, 3, 4)], ["z13", "z24"]),
     "two series": ("s{odd}.00000{k}.txt", [(0, 0, z) for z in (1, 2, 3, 4)], ["z13", "z24"]),
     "measured twice": ("s{odd}_{k}.txt", [(0, 0, z) for z in (1, 1, 2, 2)], ["z12"] * 2),
-    "one has no position": ("{k}.txt", [(None,) * 3, (1, 0, 0), (2, 0, 0)], ["x12", "1"]),
+    "one has no position": ("{k}.txt", [(), (1, 0, 0), (2, 0, 0)], ["x12", "1"]),
 }
 
 

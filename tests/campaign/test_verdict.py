@@ -9,7 +9,6 @@ import pytest
 from click.testing import CliRunner
 
 import burstspec as bs
-from burstspec._campaign.words import describe
 from burstspec._cli import main
 
 CARE = "use with care"
@@ -142,5 +141,6 @@ def test_independent_channels_get_aligned_means_and_stresses(tmp_path, request):
     total = first["mean_m_s"] + second["mean_m_s"]
     assert first["aligned_mean_A_m_s"] == pytest.approx(total, rel=0.05)
     assert "not coincident" in " ".join(outcome.notes)
-    printed = [line.split(":")[0] for line in describe(outcome.rows)]
+    printed = [line.split(":")[0].strip() for line in str(outcome).splitlines()]
     assert {"aligned mean A", "aligned mean B", "aligned stress A'B'"} <= set(printed)
+    assert "stress LDA1'LDA2{2}'" in printed  # as the file names them

@@ -1,4 +1,4 @@
-"""From one file to its spectra and its stresses."""
+"""From one file to its spectra, its stresses and the findings on them."""
 
 import math
 import os
@@ -9,6 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from .._channels import Channels
+from .._diagnosis import assessment
+from .._diagnosis.findings import STRESSES, Finding, advice_in_order, found
+from .._diagnosis.planning import planned
 from .._estimators.cross import cross_spectrum
 from .._estimators.dissipation import dissipation
 from .._estimators.phase_average import phase_average
@@ -17,12 +20,9 @@ from .._read import load
 from .._read.triggers import read_triggers
 from .._spectrum.cross import CrossSpectrum
 from .._spectrum.curve import annotated
-from .._spectrum.dissipation import Dissipation
 from .._spectrum.phase_average import PhaseAverages
-from .._spectrum.wavenumber import WavenumberSpectrum
 from .._statistics.despike import despike
-from .._statistics.facts import RecordFacts
-from .._statistics.stresses import Stress, StressTensor, reynolds_stress, stress_tensor
+from .._statistics.stresses import StressTensor, reynolds_stress, stress_tensor
 from .._support.checks import Floats, one_of, positive
 from .._support.choices import Method
 from .._support.warning_classes import (
@@ -36,8 +36,7 @@ from .component import Component
 from .inputs import checksum
 from .notes import Notes, attempt, has_failed, noting, reason_in
 from .options import Options
-
-Pair = tuple[str, str]
+from .results import Estimate, StressResult
 
 
 class Analysis:
@@ -45,6 +44,8 @@ class Analysis:
 
     A part that cannot be made is left out with a note. Only a file that cannot be read, or in which
     no channel has even its moments, raises an error, which then carries the warnings so far.
+
+    `speed` is the size of the mean velocity, as far as the channels that were read show it.
     """
 
     def __init__(
@@ -65,10 +66,11 @@ class Analysis:
             for note in self.file_notes:
                 error.add_note(str(note))
             raise
-        self.stresses: dict[Pair, tuple[Stress, Stress]] = {}  # with spikes, and without
-        self.cross_spectra: dict[Pair, CrossSpectrum] = {}
-        for pair in combinations(self.channels, 2):
-            self._relate(pair)
+        self.speed = math.hypot(*(c.clean.mean for c in self.components.values()))
+        self.stresses: dict[str, StressResult] = {}  # by name, such as U'W'
+        self.cross_spectra: dict[tuple[str, str], CrossSpectrum] = {}
+        for a, b in combinations(self.channels, 2):
+            self._relate(a, b)
         self.aligned: StressTensor | None = None  # where the bursts themselves cannot be turned
         if self._alignment and not every.coincident:
             with attempt("alignment of the means and stresses", self.file_notes):
@@ -78,12 +80,10 @@ class Analysis:
         self.turbulence: StressTensor | None = None
         with attempt("kinetic energy", self.file_notes, extra=True), noting([]):
             self.turbulence = self._turbulence()
-        self.wavenumber_spectra: dict[str, WavenumberSpectrum] = {}
-        self.dissipation: dict[str, Dissipation] = {}
-        self.no_dissipation: dict[str, str] = {}  # the reasons
         if options.viscosity is not None:
             for name in self.channels:
-                self._follow_the_path(name, options.viscosity)
+                self._find_dissipation(name, options.viscosity)
+        self._assess()
 
     def _read(self) -> Channels:
         """The channels with their false bursts, aligned if their bursts can be."""
@@ -118,20 +118,19 @@ class Analysis:
         with noting([]):
             return despike(self.channels)
 
-    def _relate(self, pair: Pair) -> None:
-        weights, names = self.options.weights, " and ".join(pair)
-        with attempt(f"stress of {names}", self.file_notes, extra=True):
-            every, clean = ([c[name] for name in pair] for c in (self.channels, self.clean))
-            first, second = (reynolds_stress(a, b, weights=weights) for a, b in (every, clean))
-            self.stresses[pair] = first, second
-        low, high = self.options.f_min, self.options.f_max
-        with attempt(f"cross-spectrum of {names}", self.file_notes, extra=True):
-            clean = [self.clean[name] for name in pair]
-            cross = cross_spectrum(
-                *clean, slot_width=high and 0.5 / high, max_lag=low and 0.5 / low,
-                weights=weights, workers=self._workers,
+    def _relate(self, a: str, b: str) -> None:
+        weights, low, high = self.options.weights, self.options.f_min, self.options.f_max
+        with attempt(f"stress of {a} and {b}", self.file_notes, extra=True):
+            every, clean = (
+                Estimate.of(reynolds_stress(channels[a], channels[b], weights=weights))
+                for channels in (self.channels, self.clean)
+            )
+            self.stresses[f"{a}'{b}'"] = StressResult([a, b], every, clean)
+        with attempt(f"cross-spectrum of {a} and {b}", self.file_notes, extra=True):
+            self.cross_spectra[a, b] = cross_spectrum(
+                self.clean[a], self.clean[b], slot_width=high and 0.5 / high,
+                max_lag=low and 0.5 / low, weights=weights, workers=self._workers,
             )  # fmt: skip
-            self.cross_spectra[pair] = annotated(cross, sha256=self.sha256)
 
     def _align_statistics(self, matrix: Floats, names: list[str]) -> None:
         weights = self.options.weights
@@ -165,7 +164,7 @@ class Analysis:
         given = any(x is not None for x in (options.frequency, options.triggers, options.angle))
         notes: Notes = []
         with attempt("phase average", notes, extra=not given):
-            if given or any(RecordFacts(b).cycles for b in self.channels.values()):
+            if given or any(c.profile.cycles for c in self.components.values()):
                 triggers = None if options.triggers is None else read_triggers(options.triggers)
                 self.cycle = phase_average(
                     self.channels, frequency=options.frequency, triggers=triggers,
@@ -173,7 +172,7 @@ class Analysis:
                 )  # fmt: skip
         self.notes_on["phase average"] = [n for n in notes if not isinstance(n, SpikeWarning)]
 
-    def _follow_the_path(self, name: str, viscosity: float) -> None:
+    def _find_dissipation(self, name: str, viscosity: float) -> None:
         component = self.components[name]
         notes: Notes = []
         with attempt("dissipation rate", notes, extra=True):
@@ -181,13 +180,50 @@ class Analysis:
                 self.channels, name, method=component.method, spikes=self.options.spikes,
                 progress=False, workers=self._workers,
             )  # fmt: skip
-            self.wavenumber_spectra[name] = annotated(spectrum, channel=name, sha256=self.sha256)
+            component.wavenumbers = annotated(spectrum, channel=name)
             with noting([]):  # it warns of a lower bound, which the results name as such
-                self.dissipation[name] = dissipation(spectrum, viscosity=viscosity)
-        self.no_dissipation[name] = reason_in(notes)
+                component.dissipation = dissipation(spectrum, viscosity=viscosity)
+        component.no_dissipation = reason_in(notes)
         # What it says of the bursts themselves, the spectrum in time has said.
         new = (n for n in notes if not isinstance(n, SpikeWarning | RepeatWarning))
         self.notes_on["dissipation"] += new
+
+    def _assess(self) -> None:
+        """Give each component its `findings`, with those on what is made of several channels."""
+        own = {}
+        for name, component in self.components.items():
+            own[name] = assessment.unchecked(component)
+            warnings = [n for n in self.file_notes + component.notes if not has_failed(n)]
+            with attempt("verdict", component.notes), noting([]):
+                own[name] = assessment.assess(component, self.speed, warnings)
+        shared = [
+            assessment.on_a_further_result(result, note)
+            for result, notes in self.notes_on.items()
+            for note in notes
+            if not has_failed(note)
+        ]
+        for name, stress in self.stresses.items():
+            shared += self._outliers_in(name, stress)
+        for name, component in self.components.items():
+            others = (own[other] for other in own if other != name and self.stresses)
+            passed_on = [f for x in others for f in assessment.from_the_other_channel(own[name], x)]
+            component.findings = own[name] + passed_on + shared
+        every = [f for component in self.components.values() for f in component.findings]
+        with attempt("advice on how long to measure", self.output_notes), noting([]):
+            every += planned(list(self.components.values()), self.speed)
+        self.advice = advice_in_order(every)
+
+    def _outliers_in(self, name: str, stress: StressResult) -> list[Finding]:
+        with attempt(f"verdict on {name}", self.output_notes), noting([]):
+            return assessment.outliers_in(
+                stress.clean.value or 0.0,
+                [self.components[channel] for channel in stress.channels],
+                self.options.weights,
+                coincident=self.channels.coincident,
+                despiked=self.clean is not self.channels,
+            )
+        cause = f"The search for outliers in {name} failed."
+        return [found("Not checked", cause, "", {STRESSES: math.inf})]
 
     def _named_notes(self) -> list[tuple[str, BurstspecWarning]]:
         """Each with the name of its channel, if it has one and there are several."""
@@ -224,19 +260,3 @@ class Analysis:
             rest = rest if self.clean is self.channels else despike(rest)
         matrix, names = self._alignment if self.aligned and self._alignment else (None, None)
         return stress_tensor(rest, matrix=matrix, names=names, weights=self.options.weights)
-
-    @property
-    def speed(self) -> float:
-        """The size of the mean velocity, as far as the channels read show it."""
-        return math.hypot(*(c.clean.mean for c in self.components.values()))
-
-    def curves(self) -> list[list[list[float]]]:
-        """For each channel, the frequencies and densities of its trusted bands."""
-        curves: list[list[list[float]]] = []
-        for component in self.components.values():
-            curves.append([[], []])
-            if component.spectrum is not None:
-                s = component.spectrum.log_average()
-                kept = (s.frequency >= s.trusted_from) & (s.frequency <= s.trusted_up_to)
-                curves[-1] = np.array([s.frequency, s.psd])[:, kept & (s.psd > 0)].tolist()
-        return curves

@@ -23,6 +23,7 @@ from .._read.triggers import read_triggers
 from .._support.checks import one_of, positive, whole
 from .._support.choices import Method, Spikes, Weights
 from .._support.default_channel import DEFAULT_CHANNEL
+from .._support.markup import readable
 from .._support.table import counted
 from . import index, summary
 from .cluster import on_cluster
@@ -32,7 +33,6 @@ from .notes import Notes
 from .options import Channel, Options, builtin
 from .outputs import Outputs, cannot_write
 from .pool import on_executor, on_this_machine
-from .words import readable
 
 
 def process_files(

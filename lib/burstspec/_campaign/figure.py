@@ -8,6 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._bursts import Bursts
+from .._diagnosis.result import Diagnosis
 from .._spectrum.cross import CrossSpectrum
 from .._spectrum.curve import annotated
 from .._spectrum.phase_average import PhaseAverage
@@ -15,13 +17,13 @@ from .._spectrum.result import Spectrum
 from .._spectrum.wavenumber import WavenumberSpectrum
 from .._support.settings import Settings
 from .._support.style import BLUE, STYLE, colour_of, drawable, literal, plain_decades
-from .._support.table import roughly
 from .component import Component
+from .words import trusted_range
 
 _MARGIN = 3.0  # the factor by which the axes reach past the trusted part
 
 
-def title(source: str, channel: str) -> str:
+def _title(source: str, channel: str) -> str:
     """Without the file's name if the fonts cannot show it."""
     return literal(": ".join(filter(None, [source if drawable(source) else "", channel])))
 
@@ -100,19 +102,24 @@ def histogram_figure(component: Component) -> Figure:
     return figure
 
 
+def diagnosis_figure(diagnosis: Diagnosis, bursts: Bursts) -> Figure:
+    figure = diagnosis.plot()
+    figure.suptitle(_title(bursts.source, bursts.channel), fontsize="medium")
+    return figure
+
+
 def _panels(count: int, settings: Settings, height: float) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(8, height))
     figure.subplots_adjust(0.135, 0.55 / height, 0.97, 1 - 0.35 / height, hspace=0.08)
     axes = list(figure.subplots(count, squeeze=False)[:, 0])
     channel = settings.get("channel") or settings.get("channels", "")
-    axes[0].set_title(title(settings.get("source", ""), channel))
+    axes[0].set_title(_title(settings.get("source", ""), channel))
     return figure, axes
 
 
 def _trust(curve: Any, unit: str) -> str:
-    if not curve.trusted_up_to:
-        return "not trusted anywhere"
-    return f"trusted from {roughly(curve.trusted_from)} to {roughly(curve.trusted_up_to)} {unit}"
+    span = trusted_range(curve)
+    return f"trusted from {span} {unit}" if span else "not trusted anywhere"
 
 
 def _frame(ax: Axes, curves: Sequence[Any]) -> None:

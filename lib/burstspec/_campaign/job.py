@@ -1,25 +1,22 @@
 """The work on one file, wherever it runs."""
 
 import hashlib
-import re
-import tempfile
 import threading
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
 from .._read import NotBurstData
+from .._support.markup import TEMPLATES, readable, render_html
 from .._version import __version__
-from .notes import attempt, reason_for
-from .options import Options
-from .words import Row, describe, readable
-
-if TYPE_CHECKING:
-    from .analysis import Analysis
+from .notes import noting, reason_for
+from .options import Options, for_a_name
+from .results import FileResults
+from .rows import Row, rows_of
+from .words import describe
 
 Status = Literal["done", "skipped", "failed"]
-Curves = list[list[list[float]]]  # see `Analysis.curves`
 
 # Matplotlib and the catching of warnings are not thread-safe.
 _ONE_AT_A_TIME = threading.Lock()
@@ -29,7 +26,8 @@ _ONE_AT_A_TIME = threading.Lock()
 def edition() -> str:
     """The version, with a digest of the source, which tells apart clones of one version."""
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix):
+    sources = [*Path(__file__).parents[1].rglob("*.py"), *TEMPLATES.iterdir()]
+    for path in sorted(sources, key=Path.as_posix):
         if "_bundled" not in path.parts:
             digest.update(path.read_bytes().replace(b"\r", b""))
     return f"{__version__} ({digest.hexdigest()[:8]})"
@@ -57,17 +55,26 @@ class Job:
         parts = [
             f"_{p}{c}" for p, c in zip(prefixes, chosen, strict=True) if c not in (None, 0, "0")
         ]
-        return _for_a_name("".join(parts))
+        return for_a_name("".join(parts))
 
 
 @dataclass(frozen=True)
 class Result:
+    """What a job returns. Nothing has been written yet."""
+
     status: Status
     notes: list[str]
-    rows: list[Row] = field(default_factory=list)
-    curves: Curves = field(default_factory=list)
-    files: dict[str, bytes] = field(default_factory=dict)  # by suffix
+    results: FileResults | None = None
+    files: dict[str, bytes] = field(default_factory=dict)  # by the end of their names
     missing: tuple[str, ...] = ()
+
+    def outcome(self, path: Path, outputs: list[Path], unchanged: bool = False) -> "Outcome":
+        rows = rows_of(self.results) if self.results else []
+        curves = [channel.curve for channel in self.results.channels] if self.results else []
+        return Outcome(
+            path, self.status, self.notes, rows[0] if rows else {}, outputs, rows, curves,
+            unchanged, self.missing, self.results,
+        )  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -95,6 +102,8 @@ class Outcome:
         Whether the results are those of an earlier run.
     missing : tuple of str
         Those of the `notes` that say which parts of the results failed, and why.
+    results : object or None
+        The numbers of the `rows` in the form that burstspec's own pages read, which may change.
 
     Examples
     --------
@@ -113,15 +122,16 @@ class Outcome:
     summary: Row
     outputs: list[Path]
     rows: list[Row] = field(default_factory=list, repr=False)
-    curves: Curves = field(default_factory=list, repr=False)
+    curves: list[list[list[float]]] = field(default_factory=list, repr=False)
     unchanged: bool = False
     missing: tuple[str, ...] = ()
+    results: FileResults | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
-        head, *lines = describe(self.rows) if self.rows else [self.status]
+        head, *lines = describe(self.results) if self.results else [self.status]
         lines += [f"missing: {note}" if note in self.missing else note for note in self.notes]
-        advice = self.rows[0].get("advice", "").split(" | ") if self.rows else []
-        lines += [f"advice: {a}" for a in advice if not any(a in n for n in [*self.notes, ""])]
+        advice = self.results.advice if self.results else []
+        lines += [f"advice: {a}" for a in advice if not any(a in note for note in self.notes)]
         if self.outputs:
             verb = "unchanged, kept" if self.unchanged else "wrote"
             lines.append(f"{verb} {', '.join(map(str, self.outputs))}")
@@ -130,64 +140,38 @@ class Outcome:
 
 def run(job: Job) -> Result:
     try:
-        with _ONE_AT_A_TIME:
-            analysis, rows, files = _report(job) if job.report else _spectra(job)
-            status: Status = "done" if files else "failed"
-            return Result(status, analysis.notes, rows, analysis.curves(), files, analysis.missing)
+        with _ONE_AT_A_TIME, noting([]):  # the warnings that matter are the analysis's notes
+            return _analyse(job)
     except NotBurstData as error:
         return Result("skipped", [str(error)])
     except Exception as error:  # one file must not end a campaign
         return Result("failed", [reason_for(error), *getattr(error, "__notes__", [])])
 
 
-def _spectra(job: Job) -> tuple["Analysis", list[Row], dict[str, bytes]]:
-    from .._spectrum.curve import annotated
-    from .._support.style import render
-    from . import figure
+def _analyse(job: Job) -> Result:
+    """The imports wait until now, since a process that only hands out jobs needs none of them."""
     from .analysis import Analysis
-    from .judgement import Judgement
-    from .rows import rows_of
+    from .gather import results_of
+    from .report.notebook import report_notebook
+    from .report.sections import Contents
+    from .spectrum_files import spectrum_files
 
-    analysis = Analysis(job.path, job.options, job.workers, job.progress)
-    rows = rows_of(analysis, Judgement.of(analysis))
-    files: dict[str, bytes] = {}
-
-    def add(channels: str, kind: str, curve: Any, draw: Any, part: str) -> None:
-        name = _for_a_name(f"_channel-{channels}")[:60] if job.options.several else ""
-        while f"{name}_{kind}.csv".casefold() in map(str.casefold, files):
-            name += "-"
-        with attempt(f"table of the {part}", analysis.output_notes):
-            with tempfile.TemporaryDirectory() as folder:
-                curve.save(path := Path(folder, "curve.csv"))
-                files[f"{name}_{kind}.csv"] = path.read_bytes()
-            with attempt(f"plot of the {part}", analysis.output_notes):
-                files[f"{name}_{kind}.png"] = render(draw(curve), mark=analysis.sha256, quick=True)
-
-    for name, component in analysis.components.items():
-        if component.spectrum is not None:
-            spectrum = annotated(component.spectrum, channel=name, sha256=analysis.sha256)
-            add(name, "spectrum", spectrum, figure.spectrum_figure, f"spectrum of {name}")
-    for (a, b), cross in analysis.cross_spectra.items():
-        add(f"{a}-{b}", "cross", cross, figure.cross_figure, f"cross-spectrum of {a} and {b}")
-    for name, average in (analysis.cycle or {}).items():
-        average.settings["sha256"] = analysis.sha256
-        add(name, "phase", average, figure.phase_figure, f"phase average of {name}")
-    for name, row in zip(analysis.components, rows, strict=True):
-        if (along := analysis.wavenumber_spectra.get(name)) is not None:
-            rates = {key: value for key, value in row.items() if key.startswith("dissipation_")}
-            along = annotated(along, viscosity=job.options.viscosity, **rates)
-            part = f"wavenumber spectrum of {name}"
-            add(name, "wavenumber", along, figure.wavenumber_figure, part)
-    return analysis, rows, files
-
-
-def _report(job: Job) -> tuple["Analysis", list[Row], dict[str, bytes]]:
-    from .report import execute_report
-
-    parameters = {"data_file": str(job.path), **job.options.parameters(), "workers": job.workers}
-    report, page, notebook = execute_report(parameters)
-    return report.analysis, report.rows, {"_report.html": page, "_report.ipynb": notebook}
-
-
-def _for_a_name(text: str) -> str:
-    return re.sub(r"[^\w-]", "-", text)
+    analysis = Analysis(job.path, job.options, job.workers, job.progress and not job.report)
+    results = results_of(analysis)
+    if job.report:
+        chapters = Contents(analysis, results).chapters()
+        sections = [section for chapter in chapters.values() for section in chapter]
+        title = f"{job.path.name}: burstspec report"
+        page = render_html("page.html", title=title, sections=sections)
+        parameters = {
+            "data_file": str(job.path),
+            **job.options.parameters(),
+            "workers": job.workers,
+        }
+        files = {
+            "_report.html": page.encode(errors="backslashreplace"),
+            "_report.ipynb": report_notebook(chapters, parameters),
+        }
+    else:
+        files = spectrum_files(analysis, results)
+    return Result("done" if files else "failed", analysis.notes, results, files, analysis.missing)

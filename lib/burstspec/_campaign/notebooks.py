@@ -3,7 +3,6 @@
 import ast
 import logging
 import re
-import shutil
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
@@ -18,7 +17,6 @@ from papermill.exceptions import PapermillExecutionError
 
 from .._support.memory import memory_size, usable_cores
 from .._support.threads import checkpoint, thread_map
-from .report import home
 
 # Bytes to allow for each running notebook. The largest of the workbook takes about 2.5 GB.
 _MEMORY_PER_NOTEBOOK = 4 * 2**30
@@ -112,14 +110,3 @@ def _papermill(source: Path, parameters: dict[str, Any]) -> Any:
                     if process := getattr(kernel.provisioner, "process", None):
                         process.kill()
     return run.result()
-
-
-def copy_workbook(target: Path) -> None:
-    """Copy the notebooks, and the data and pages that they use, into a new or empty folder."""
-    if target.exists() and (target.is_file() or any(target.iterdir())):
-        raise ValueError(f"{target} is not empty. Name a new folder, so that nothing is lost.")
-    for name in ("notebooks", "data", "docs"):
-        litter = shutil.ignore_patterns(".*", "__pycache__")
-        shutil.copytree(
-            home().parent / name, target / name, ignore=litter, copy_function=shutil.copyfile
-        )

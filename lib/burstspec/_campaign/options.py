@@ -1,5 +1,6 @@
 """What the user chooses for the analysis of a file. Imports nothing heavy, for `--help`."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -46,6 +47,11 @@ class Options:
         """As the notebook takes them, where None stands for the default channel."""
         default = isinstance(self.channel, DefaultChannel)
         return vars(self) | {"channel": None if default else self.channel}
+
+
+def for_a_name(text: str) -> str:
+    """With dashes for the characters that some file system would refuse."""
+    return re.sub(r"[^\w-]", "-", text)
 
 
 def builtin(value: Any) -> Any:

@@ -20,6 +20,7 @@ from .._support.atomic import all_or_none, locked
 from .inputs import checksum
 from .job import Job, Outcome, Result, edition
 from .notes import Notes, has_failed
+from .results import from_json, to_json
 
 REPLACED = "replaced the earlier results"
 _LONGEST = 255  # bytes in a file's name
@@ -61,23 +62,17 @@ class Outputs:
         record = self._read(_slot(job))
         if not self._holds(record, _fingerprint(job, mark)):
             return None
-        written, rows = [self._folder / name for name in record["files"]], record["rows"]
+        written = [self._folder / name for name in record["files"]]
         if self._taken & set(map(_key, written)):
             return None
         self._taken |= set(map(_key, written))
-        return Outcome(
-            path, "done", record["notes"], rows[0], written, rows, record["curves"], unchanged=True
-        )
+        result = Result("done", record["notes"], record["results"])
+        return result.outcome(path, written, unchanged=True)
 
     def store(self, path: Path, job: Job, mark: str, result: Result) -> Outcome:
-        first = result.rows[0] if result.rows else {}
-        outcome = Outcome(
-            path, result.status, result.notes, first, [], result.rows, result.curves,
-            missing=result.missing,
-        )  # fmt: skip
         if not result.files:
-            return outcome
-        record: Any = {"notes": result.notes, "rows": result.rows, "curves": result.curves}
+            return result.outcome(path, [])
+        record: Any = {"notes": result.notes, "results": result.results}
         record["fingerprint"] = _fingerprint(job, mark)
         if result.missing:  # without a record, the next run tries again
             record = None
@@ -90,8 +85,8 @@ class Outputs:
                 notes = [*result.notes, REPLACED] if replacing else result.notes
                 self._write(written, result.files.values(), _slot(job), record)
         except OSError as error:
-            return Outcome(path, "failed", [cannot_write("its results", error)], {}, [])
-        return replace(outcome, notes=notes, outputs=written)
+            return Result("failed", [cannot_write("its results", error)]).outcome(path, [])
+        return replace(result, notes=notes).outcome(path, written)
 
     def store_overview(
         self,
@@ -107,7 +102,12 @@ class Outputs:
         The last one is set aside under a numbered name if it covers files that this one does not.
         Any of its figures that fail are added to the `failures`.
         """
-        covered = {f"{os.path.realpath(o.path)} {r['channel']}" for o in outcomes for r in o.rows}
+        covered = {
+            f"{os.path.realpath(o.path)} {channel.name}"
+            for o in outcomes
+            if o.results
+            for channel in o.results.channels
+        }
         fingerprint = _digest(
             edition(),
             [
@@ -154,14 +154,16 @@ class Outputs:
         files = dict(zip(paths, contents, strict=True))
         if record is not None:
             sums = {path.name: hashlib.sha256(data).hexdigest() for path, data in files.items()}
-            files[self._records / f"{slot}.json"] = json.dumps(record | {"files": sums}).encode()
+            text = json.dumps(record | {"files": sums}, default=to_json)
+            files[self._records / f"{slot}.json"] = text.encode()
         with all_or_none(list(files)) as scratches:  # the record appears last
             for scratch, content in zip(scratches, files.values(), strict=True):
                 scratch.write_bytes(content)
 
     def _read(self, slot: str) -> dict[str, Any]:
-        with suppress(OSError, ValueError, TypeError):  # the work is then simply done again
-            return dict(json.loads((self._records / f"{slot}.json").read_bytes()))
+        with suppress(OSError, ValueError, TypeError, KeyError):  # the work is then done again
+            text = (self._records / f"{slot}.json").read_bytes()
+            return dict(json.loads(text, object_hook=from_json))
         return {}
 
     def _holds(self, record: dict[str, Any], fingerprint: str) -> bool:

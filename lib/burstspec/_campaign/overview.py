@@ -1,7 +1,6 @@
 """The figures of a campaign: its profiles, and the spectra of all positions."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -13,34 +12,30 @@ from matplotlib.ticker import MaxNLocator
 
 from .._spectrum.forms import REFERENCES, von_karman_for
 from .._support.style import COLOURS, STYLE, drawable, literal, plain_decades
-from .traverses import Traverse
-from .words import DISSIPATIONS, Row, stresses
+from .results import DISSIPATIONS, ChannelResults, Estimate, FileResults
+from .traverses import Traverse, by_axis
 
 _MARKERS = "os^Dv<"
-_NAMED = 12  # traverses, at most, in a legend
+_NAMED = 12  # traverses, at most, in a legend; more get a colour bar
+_CROWDED = 40  # spectra in one plot, which hide each other unless their lines are thin
 _SHADES = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0, 0.9, 256)))
 
 
-@dataclass(frozen=True)
-class _Panel:
-    title: str
-    channel: str | None  # None for what all rows of a file share
-    column: str
-    unit: str
+class Placed(NamedTuple):
+    """A channel's results, and their place along the traverse."""
 
-    def point(self, rows: list[Row]) -> list[float | None]:
-        row = next((r for r in rows if self.channel in (None, r["channel"])), {})
-        return [row.get(f"{self.column}{kind}{self.unit}") for kind in ("", "_stderr")]
+    place: float
+    channel: ChannelResults
 
 
 @matplotlib.rc_context(STYLE)
 def profile_figure(traverses: list[Traverse]) -> Figure:
     """A panel for each quantity, channel and direction, with a line for each traverse."""
+    values = {s: _quantities(s.results) for t in traverses for s in t.stations}
     panels = [
-        (along, panel)
-        for axis in dict.fromkeys(t.axis for t in traverses)
-        for along in [[t for t in traverses if t.axis == axis]]
-        for panel in _panels([row for t in along for o in t.files for row in o.rows])
+        (along, title)
+        for along in by_axis(traverses).values()
+        for title in _titles([s.results for t in along for s in t.stations])
     ]
     named, rows = len(traverses) <= _NAMED, -(-len(panels) // 3)
     top = 0.5 + (0.22 * -(-len(traverses) // 2) if named else 0.6)
@@ -57,14 +52,15 @@ def profile_figure(traverses: list[Traverse]) -> Figure:
         }
         for k, t in enumerate(traverses)
     }
-    for k, (along, panel) in enumerate(panels, 1):
-        ax = figure.add_subplot(rows, 3, k, title=literal(panel.title), xlabel=along[0].axis_label)
+    for k, (along, title) in enumerate(panels, 1):
+        ax = figure.add_subplot(rows, 3, k, title=literal(title), xlabel=along[0].axis_label)
         ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5], integer=not along[0].axis))
         if not along[0].axis:
             ax.set_xlim(0, along[0].places[-1] + 1)
         for t in along:
-            values, errors = np.array([panel.point(o.rows) for o in t.files], dtype=float).T
-            ax.errorbar(t.places, values, np.nan_to_num(errors), **looks[t.number])
+            points = (values[s].get(title, Estimate()) for s in t.stations)
+            y, errors = np.array([(p.value, p.stderr) for p in points], dtype=float).T
+            ax.errorbar(t.places, y, np.nan_to_num(errors), **looks[t.number])
     if named:
         handles = [Line2D([], [], label=_label(t), **looks[t.number]) for t in traverses]
         figure.legend(handles=handles, loc="upper center", ncols=2, frameon=False)
@@ -82,75 +78,78 @@ def _label(traverse: Traverse) -> str:
     )
 
 
-def _panels(rows: list[Row]) -> list[_Panel]:
-    def known(panel: _Panel) -> bool:
-        return any(panel.point([row])[0] is not None for row in rows)
-
-    panels, channels = [], dict.fromkeys(row["channel"] for row in rows)
+def _quantities(results: FileResults) -> dict[str, Estimate]:
+    """What the profiles show of one file, by the title of its panel."""
+    shown: dict[str, Estimate] = {}
+    channels = results.channels
     for c in channels:
-        length = _Panel(f"Integral length of {c} (m)", c, "integral_length", "_m")
-        time = _Panel(f"Integral time scale of {c} (s)", c, "integral_time_scale", "_s")
-        panels += [
-            _Panel(f"Mean of {c} (m/s)", c, "mean_without_spikes", "_m_s"),
-            _Panel(f"rms of {c} (m/s)", c, "rms_without_spikes", "_m_s"),
-            length if known(length) else time,
-            _Panel(f"rms of the cycle in {c} (m/s)", c, "periodic_rms", "_m_s"),
-            _Panel(f"rms of the turbulence in {c} (m/s)", c, "turbulent_rms", "_m_s"),
-        ]
-    for name, key in {k: v for row in rows for k, v in stresses(row).items()}.items():
-        panels.append(_Panel(f"Stress {name} (m²/s²)", None, f"{key}_without_spikes", "_m2_s2"))
-    panels.append(_Panel("Kinetic energy measured (m²/s²)", None, "kinetic_energy", "_m2_s2"))
-    rates = (
-        _Panel(f"ε by {c}, {name} (m²/s³)", c, f"dissipation_{kind}", "_m2_s3")
-        for c in channels
-        for kind, name in DISSIPATIONS.items()
-    )
-    panels += [_Panel(f"Main peak of {c} (Hz)", c, "peak_frequency", "_hz") for c in channels]
-    first = rows[0]["channel"]
-    panels += [*rates, _Panel(f"Data rate of {first} (1/s)", first, "rate", "_hz")]
-    return list(filter(known, panels))
+        shown |= {
+            f"Mean of {c.name} (m/s)": c.clean["mean"],
+            f"rms of {c.name} (m/s)": c.clean["rms"],
+            f"Integral length of {c.name} (m)": c.length,
+            f"Integral time scale of {c.name} (s)": c.time_scale,
+            f"rms of the cycle in {c.name} (m/s)": c.periodic_rms,
+            f"rms of the turbulence in {c.name} (m/s)": c.turbulent_rms,
+        }
+    shown |= {f"Stress {name} (m²/s²)": x.clean for name, x in results.stresses.items()}
+    shown["Kinetic energy measured (m²/s²)"] = results.kinetic_energy
+    shown |= {f"Main peak of {c.name} (Hz)": c.peak_frequency for c in channels}
+    for c in channels:
+        shown |= {f"ε by {c.name}, {DISSIPATIONS[k]} (m²/s³)": x for k, x in c.dissipation.items()}
+    return shown | {f"Data rate of {channels[0].name} (1/s)": Estimate(channels[0].rate)}
+
+
+def _titles(files: list[FileResults]) -> list[str]:
+    """Of the quantities that any file has. The time scale only stands in for an unknown length."""
+    every = [_quantities(results) for results in files]
+    titles = dict.fromkeys(title for quantities in every for title in quantities)
+    spare = {f"Integral time scale of {c.name} (s)" for x in files for c in x.channels if c.length}
+    return [title for title in titles if title not in spare and any(x.get(title) for x in every)]
+
+
+def trusted_spectra(traverses: list[Traverse]) -> dict[str, list[Placed]]:
+    """For each channel's name, its results wherever enough of the spectrum is trusted to draw."""
+    spectra: dict[str, list[Placed]] = {}
+    for traverse in traverses:
+        for place, station in zip(traverse.places, traverse.stations, strict=True):
+            for channel in station.results.channels:
+                found = spectra.setdefault(channel.name, [])
+                if len(channel.curve[0]) > 1:
+                    found.append(Placed(place, channel))
+    return spectra
 
 
 @matplotlib.rc_context(STYLE)
-def spectra_figure(traverses: list[Traverse], channel: str) -> Figure | None:
-    """The trusted parts, as they are and without dimensions; None if there are none."""
-    found: list[Any] = [
-        (place, row, *map(np.array, curve))
-        for t in traverses
-        for place, outcome in zip(t.places, t.files, strict=True)
-        for row, curve in zip(outcome.rows, outcome.curves, strict=True)
-        if row["channel"] == channel and len(curve[0]) > 1
-    ]
-    if not found:
-        return None
+def spectra_figure(spectra: list[Placed], axis_label: str) -> Figure:
+    """The trusted parts, as they are and without dimensions."""
     figure = Figure(figsize=(10, 3.8))
     figure.subplots_adjust(0.08, 0.14, 0.89, 0.92, 0.26)
     plain, scaled = figure.subplots(1, 2, subplot_kw={"xscale": "log", "yscale": "log"})
-    places = [item[0] for item in found]
+    places = [spectrum.place for spectrum in spectra]
     margin = 0.5 * (min(places) == max(places))
     scale: Any = ScalarMappable(Normalize(min(places) - margin, max(places) + margin), _SHADES)
-    for place, row, f, psd in found:
-        look: Any = {"color": _SHADES(scale.norm(place)), "lw": 1.2 if len(found) < 40 else 0.4}
+    width = 1.2 if len(spectra) < _CROWDED else 0.4
+    for place, channel in spectra:
+        look: Any = {"color": _SHADES(scale.norm(place)), "lw": width}
+        f, psd = np.array(channel.curve)
         plain.plot(f, psd, **look)
-        if time := row["integral_time_scale_s"]:
-            scaled.plot(f * time, f * psd / row["rms_without_spikes_m_s"] ** 2, **look)
+        if (time := channel.time_scale.value) and (rms := channel.clean["rms"].value):
+            scaled.plot(f * time, f * psd / rms**2, **look)
     if scaled.get_lines():
         x = np.geomspace(scaled.dataLim.x0, scaled.dataLim.x1, 100)
         mean, rms = (
-            float(np.median([abs(item[1][f"{name}_without_spikes_m_s"]) for item in found]))
+            float(np.median([abs(s.channel.clean[name].value or 0.0) for s in spectra]))
             for name in ("mean", "rms")
         )
         for guide in (von_karman_for(mean, rms), "Kaimal"):
             shape, label, style = REFERENCES[guide]
             scaled.plot(x, x * shape(x, 1.0), style, color="black", lw=1, label=label)
         scaled.legend(loc="lower center")
-    name = literal(channel)
+    name = literal(spectra[0].channel.name)
     plain.set(title=f"Spectra of {name}", xlabel="Frequency (Hz)", ylabel="S (m²/s²/Hz)")
     scaled.set(title=f"Spectra of {name}, dimensionless", xlabel="f·L/U", ylabel="f·S/σ²")
     for ax in (plain, scaled):
         plain_decades(ax)
         ax.tick_params(which="minor", labelsize="x-small")
-    figure.colorbar(
-        scale, figure.add_axes((0.905, 0.14, 0.015, 0.78)), label=traverses[0].axis_label
-    )
+    figure.colorbar(scale, figure.add_axes((0.905, 0.14, 0.015, 0.78)), label=axis_label)
     return figure

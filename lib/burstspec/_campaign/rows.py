@@ -2,100 +2,75 @@
 
 import math
 import re
-from itertools import combinations_with_replacement
+from itertools import zip_longest
 from typing import Any
 
-from .._statistics.facts import has_mean_flow
-from .analysis import Analysis
-from .component import Component, value_and_error
-from .judgement import Judgement
-from .options import builtin
-from .verdict import QUANTITIES
-from .words import Row
+from .._diagnosis.findings import RESULTS
+from .results import ChannelResults, Estimate, FileResults
+
+Row = dict[str, Any]
+UNITS = {"mean": "_m_s", "rms": "_m_s", "skewness": "", "flatness": ""}  # of the moments' columns
 
 
-def rows_of(analysis: Analysis, judgement: Judgement) -> list[Row]:
-    """One for each channel, of plain values that survive JSON and pickling."""
-    position = analysis.measurement.position or (None, None, None)
-    shared = _energy(analysis) | _aligned(analysis) | _removed(analysis)
-    rows = []
-    for name, component in analysis.components.items():
-        verdict = judgement.verdicts[name]
-        row = dict(zip(("x_m", "y_m", "z_m"), position, strict=True)) | component.row()
-        row |= _length(component, analysis.speed)
-        row |= {"verdict": verdict.grade, "doubts": verdict.topics}
-        row |= _dissipation(analysis, name) | _stresses(analysis)
-        row |= _cycle(analysis, name) | component.peak_columns()
-        row |= component.intensity_columns(analysis.speed) | shared
-        for quantity in QUANTITIES:
-            row[f"verdict_{quantity}"] = (
-                verdict.grade_of(quantity) if quantity in verdict.values else None
-            )
-        row["advice"] = " | ".join(judgement.advice)
-        rows.append({key: _known(value) for key, value in builtin(row).items()})
-    return rows
+def rows_of(results: FileResults) -> list[Row]:
+    """One for each channel, of Python's own numbers, with None for what is not known."""
+    rows = (_row(channel, results) for channel in results.channels)
+    return [{column: _plain(value) for column, value in row.items()} for row in rows]
 
 
-def _length(component: Component, speed: float) -> Row:
-    """The integral time scale times the mean speed, if that sweeps."""
-    scale, length, error = component.time_scale, None, None
-    if scale and has_mean_flow(speed, component.clean.rms):
-        length, error = speed * scale, speed * scale.stderr
-    return {"integral_length_m": length, "integral_length_stderr_m": error}
+def _row(channel: ChannelResults, results: FileResults) -> Row:
+    def add(name: str, unit: str, estimate: Estimate) -> None:
+        row.update({name + unit: estimate.value, f"{name}_stderr{unit}": estimate.stderr})
 
-
-def _dissipation(analysis: Analysis, name: str) -> Row:
-    if analysis.options.viscosity is None:
-        return {}
-    found, columns = analysis.dissipation.get(name), {}
-    for kind, value, error in (
-        ("whole", "value", "stderr"),
-        ("inertial_range", "inertial", "inertial_stderr"),
-        ("lower_bound", "lower_bound", "lower_bound_stderr"),
-    ):
-        known = found is not None and (kind != "whole" or found.kind == "integral")
-        columns[f"dissipation_{kind}_m2_s3"] = getattr(found, value) if known else None
-        columns[f"dissipation_{kind}_stderr_m2_s3"] = getattr(found, error) if known else None
-    return columns
-
-
-def _stresses(analysis: Analysis) -> Row:
-    columns = {}
-    for pair, both in analysis.stresses.items():
-        for kind, stress in zip(("", "_without_spikes"), both, strict=True):
-            columns[f"stress_{in_a_column(*pair)}{kind}_m2_s2"] = stress.value
-            columns[f"stress_{in_a_column(*pair)}{kind}_stderr_m2_s2"] = stress.stderr
-    return columns
-
-
-def _cycle(analysis: Analysis, name: str) -> Row:
-    average = None if analysis.cycle is None else analysis.cycle[name]
-    columns = value_and_error(average, "frequency", "cycle_frequency", "_hz")
-    for name_of_rms in ("periodic_rms", "turbulent_rms"):
-        columns |= value_and_error(average, name_of_rms, name_of_rms, "_m_s")
-    return columns
-
-
-def _energy(analysis: Analysis) -> Row:
-    return value_and_error(analysis.turbulence, "kinetic_energy", "kinetic_energy", "_m2_s2")
-
-
-def _aligned(analysis: Analysis) -> Row:
-    if (tensor := analysis.aligned) is None:
-        return {}
-    columns = {}
-    for i, name in enumerate(map(in_a_column, tensor.names)):
-        columns[f"aligned_mean_{name}_m_s"] = tensor.mean[i]
-        columns[f"aligned_mean_{name}_stderr_m_s"] = tensor.mean_stderr[i]
-    for i, j in combinations_with_replacement(range(len(tensor.names)), 2):
-        name = in_a_column(tensor.names[i], tensor.names[j])
-        columns[f"aligned_stress_{name}_m2_s2"] = tensor.value[i, j]
-        columns[f"aligned_stress_{name}_stderr_m2_s2"] = tensor.stderr[i, j]
-    return columns
-
-
-def _removed(analysis: Analysis) -> Row:
-    return {"removed_by_keep": "; ".join(map(str, analysis.measurement.removed))}
+    row: Row = dict(zip_longest(("x_m", "y_m", "z_m"), results.position))
+    row |= {
+        "channel": channel.name,
+        "bursts": channel.bursts,
+        "rate_hz": channel.rate,
+        "weights": channel.weights,
+        "arithmetic_mean_m_s": channel.arithmetic_mean,
+        "mean_m_s": channel.moments["mean"].value,
+        "rms_m_s": channel.moments["rms"].value,
+        "integral_time_scale_s": channel.time_scale.value,
+        "noise_rms_m_s": channel.noise_rms,
+        "trusted_up_to_hz": channel.trusted_up_to,
+        "concerns": ", ".join(channel.concerns),
+        "trusted_from_hz": channel.trusted_from,
+        "integral_time_scale_stderr_s": channel.time_scale.stderr,
+        "spikes_left_out": channel.spikes_left_out,
+        "mean_with_spikes_m_s": channel.with_spikes["mean"].value,
+        "rms_with_spikes_m_s": channel.with_spikes["rms"].value,
+        **{f"share_{part}": share for part, share in channel.shares.items()},
+        "method": channel.method,
+        "duration_s": channel.duration,
+    }
+    for kind, moments in (("", channel.moments), ("_without_spikes", channel.clean)):
+        for name, unit in UNITS.items():
+            add(name + kind, unit, moments[name])
+    add("integral_length", "_m", channel.length)
+    row |= {"verdict": channel.grade, "doubts": ", ".join(channel.doubts)}
+    for kind, rate in channel.dissipation.items():
+        add(f"dissipation_{kind}", "_m2_s3", rate)
+    for stress in results.stresses.values():
+        add(f"stress_{in_a_column(*stress.channels)}", "_m2_s2", stress.every)
+        add(f"stress_{in_a_column(*stress.channels)}_without_spikes", "_m2_s2", stress.clean)
+    add("cycle_frequency", "_hz", channel.cycle_frequency)
+    add("periodic_rms", "_m_s", channel.periodic_rms)
+    add("turbulent_rms", "_m_s", channel.turbulent_rms)
+    row["peaks"] = channel.peaks
+    add("peak_frequency", "_hz", channel.peak_frequency)
+    add("peak_width", "_hz", channel.peak_width)
+    add("peak_power", "_m2_s2", channel.peak_power)
+    add("intensity", "", channel.intensity)
+    row["intensity_without_noise"] = channel.intensity_without_noise
+    add("kinetic_energy", "_m2_s2", results.kinetic_energy)
+    for name, mean in results.aligned_means.items():
+        add(f"aligned_mean_{in_a_column(name)}", "_m_s", mean)
+    for stress in results.aligned_stresses.values():
+        add(f"aligned_stress_{in_a_column(*stress.channels)}", "_m2_s2", stress.clean)
+    row["removed_by_keep"] = "; ".join(results.removed)
+    row |= {f"verdict_{result}": channel.grades.get(result) for result in RESULTS}
+    return row | {"advice": " | ".join(results.advice)}
 
 
 def in_a_column(*channels: str) -> str:
@@ -103,7 +78,7 @@ def in_a_column(*channels: str) -> str:
     return "_".join(re.sub(r"[\W_]+", "-", channel) for channel in channels)
 
 
-def _known(value: Any) -> Any:
+def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value

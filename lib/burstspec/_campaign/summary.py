@@ -5,11 +5,11 @@ import io
 import re
 from typing import Any
 
+from .._support.markup import readable
 from .job import Outcome
 from .notes import Notes, attempt
 from .outputs import REPLACED
 from .traverses import find_traverses
-from .words import readable
 
 SIGNATURE = "burstspec summary"
 _VERSION = 3  # every version has the columns of the one before, and more
@@ -27,7 +27,9 @@ def files(outcomes: list[Outcome], notes: Notes) -> dict[str, bytes]:
 
 def _table(outcomes: list[Outcome]) -> bytes:
     """A row for each input and channel, those with results first, traverse by traverse."""
-    numbered: list[Any] = [(o, t.number) for t in find_traverses(outcomes) for o in t.files]
+    numbered: list[Any] = [
+        (s.outcome, t.number) for t in find_traverses(outcomes) for s in t.stations
+    ]
     rows = [
         {"file": str(o.path), "status": o.status, **row, "traverse": number}
         | {"notes": " ".join(note for note in o.notes if note != REPLACED)}

@@ -1,126 +1,82 @@
-"""Results and messages in words, for the terminal and the pages."""
+"""Results in words, for the terminal and the pages."""
 
-import math
-import re
+from collections.abc import Iterator
 from typing import Any
 
-from .._support.table import rounded
+from .._diagnosis.findings import NO_SPECTRUM
+from .._support.table import roughly
+from .results import DISSIPATIONS, ChannelResults, FileResults
 
-Row = dict[str, Any]
-
-GRADES = GOOD, CARE, NO_SPECTRUM = "good", "use with care", "no trusted spectrum"
 WEIGHTS = {"residence": "residence times", "interarrival": "times between bursts", "none": "none"}
-DISSIPATIONS = {
-    "whole": "from the whole spectrum",
-    "inertial_range": "from the inertial range",
-    "lower_bound": "lower bound",
-}
 
 
-def plus_minus(value: float | None, error: float | None) -> str:
-    """Rounded to the error, if there is one."""
-    if value is None or not math.isfinite(value):
-        return "–"
-    if error is None or not 0 < error < math.inf:
-        return f"{value:.4g}"
-    return " ± ".join(rounded(value, error))
+def trusted_range(result: Any) -> str:
+    """As in "10 to 2,200", for a spectrum or its results; empty if nothing is trusted."""
+    if not result.trusted_up_to:
+        return ""
+    return f"{roughly(result.trusted_from)} to {roughly(result.trusted_up_to)}"
 
 
-def measured(row: Row, name: str, unit: str = "") -> str:
-    """The column of that name and unit, with its error."""
-    return plus_minus(row.get(name + unit), row.get(f"{name}_stderr{unit}"))
+def variance_in_words(channel: ChannelResults) -> str:
+    below, within, above, noise = (
+        share is not None and f"{100 * share:.0f} %" for share in channel.shares.values()
+    )
+    text = f"{below} below the trusted range, {within} within, {above} above"
+    return f"{text}, {noise} noise" if noise else f"{text} or noise"
 
 
-def readable(text: object) -> str:
-    """With escapes for the bytes of a file's name that are not UTF-8."""
-    return re.sub("[\udc80-\udcff]", lambda m: f"\\x{ord(m[0]) & 255:x}", str(text))
-
-
-def stresses(row: Row, prefix: str = "") -> dict[str, str]:
-    """From each stress's name, such as U'W', to the start of its columns' names."""
-    pattern = f"({prefix}stress_([^_]+)_([^_]+))_m2_s2"
-    found = filter(None, (re.fullmatch(pattern, key) for key in row))
-    return {f"{m[2]}'{m[3]}'": m[1] for m in found}
-
-
-def grades_in(row: Row) -> dict[str, str]:
-    """From the mean, the rms, the stresses and the spectrum to the verdict on each."""
-    found = {key.removeprefix("verdict_"): row[key] for key in row if key.startswith("verdict_")}
-    return {name: grade for name, grade in found.items() if grade}
-
-
-def variance_in_words(row: Row) -> str:
-    below, within, above = (100 * row[f"share_{part}"] for part in ("below", "within", "above"))
-    text = f"{below:.0f} % below the trusted range, {within:.0f} % within, {above:.0f} % above"
-    noise = row["share_noise"]
-    return text + (" or noise" if noise is None else f", {100 * noise:.0f} % noise")
-
-
-def describe(rows: list[Row]) -> list[str]:
+def describe(results: FileResults) -> Iterator[str]:
     """The terminal's lines on a file."""
-    lines = [line for row in rows for line in _channel(row)]
-    for name, key in stresses(rows[0]).items():
-        lines.append(f"stress {name}: {measured(rows[0], key, '_m2_s2')} m²/s²")
-        if any(row["spikes_left_out"] for row in rows):
-            lines[-1] += f"; without spikes {measured(rows[0], f'{key}_without_spikes', '_m2_s2')}"
-    lines += _aligned(rows[0])
-    if rows[0].get("kinetic_energy_m2_s2") is not None:
-        energy = measured(rows[0], "kinetic_energy", "_m2_s2")
-        lines.append(f"turbulent kinetic energy in these {len(rows)} components: {energy} m²/s²")
-    return lines + [f"keep: {text}" for text in [rows[0].get("removed_by_keep")] if text]
+    for channel in results.channels:
+        yield from _describe_channel(channel)
+    spikes = any(channel.spikes_left_out for channel in results.channels)
+    for name, stress in results.stresses.items():
+        without = f"; without spikes {stress.clean}" if spikes else ""
+        yield f"stress {name}: {stress.every} m²/s²{without}"
+    for name, mean in results.aligned_means.items():
+        yield f"aligned mean {name}: {mean} m/s"
+    for name, stress in results.aligned_stresses.items():
+        yield f"aligned stress {name}: {stress.clean} m²/s²"
+    if energy := results.kinetic_energy:
+        count = len(results.channels)
+        yield f"turbulent kinetic energy in these {count} components: {energy} m²/s²"
+    if results.removed:
+        yield f"keep: {'; '.join(results.removed)}"
 
 
-def _aligned(row: Row) -> list[str]:
-    """The turned means and stresses of channels that are not coincident."""
-    means = filter(None, (re.fullmatch("(aligned_mean_([^_]+))_m_s", key) for key in row))
-    lines = [f"aligned mean {m[2]}: {measured(row, m[1], '_m_s')} m/s" for m in means]
-    for name, key in stresses(row, "aligned_").items():
-        lines.append(f"aligned stress {name}: {measured(row, key, '_m2_s2')} m²/s²")
-    return lines
-
-
-def _up_to(frequency: float) -> str:
-    return f"{frequency:.0f}" if frequency >= 100 else f"{frequency:.3g}"
-
-
-def _channel(row: Row) -> list[str]:
-    lines = [
-        f"{row['channel']}, {row['bursts']} bursts, mean {row['mean_m_s']:.5f} m/s, rms "
-        f"{row['rms_m_s']:.5f} m/s (weights: {row['weights']}; arithmetic mean "
-        f"{row['arithmetic_mean_m_s']:.5f})"
-    ]
-    if row["trusted_up_to_hz"] is not None:
-        lines[0] += f", trusted up to {_up_to(row['trusted_up_to_hz'])} Hz"
-    if row["trusted_up_to_hz"]:
-        lines[0] += f", from {row['trusted_from_hz']:.3g} Hz"
-        lines.append(f"variance: {variance_in_words(row)}")
-    if row["spikes_left_out"]:
-        lines.append(f"the spectrum leaves out {row['spikes_left_out']} spikes")
-        for kind in ("with", "without"):
-            mean, rms = (row[f"{x}_{kind}_spikes_m_s"] for x in ("mean", "rms"))
-            lines[-1] += f"; {kind} them: mean {mean:.5f} m/s, rms {rms:.5f} m/s"
-    units = {"mean": "_m_s", "rms": "_m_s", "skewness": "", "flatness": ""}
-    found = (f"{x} {measured(row, f'{x}_without_spikes', unit)}" for x, unit in units.items())
-    heading = "with errors, spikes aside" if row["spikes_left_out"] else "with errors"
-    lines.append(f"{heading}: {', '.join(found)}")
-    if row["cycle_frequency_hz"] is not None:
-        periodic, turbulent = (measured(row, f"{x}_rms", "_m_s") for x in ("periodic", "turbulent"))
-        lines.append(
-            f"cycle: {row['cycle_frequency_hz']:.6g} Hz, rms {periodic} m/s; turbulence: rms "
-            f"{turbulent} m/s"
+def _describe_channel(channel: ChannelResults) -> Iterator[str]:
+    analysed, every, clean = (
+        f"mean {moments['mean'].value:.5f} m/s, rms {moments['rms'].value:.5f} m/s"
+        for moments in (channel.moments, channel.with_spikes, channel.clean)
+    )
+    first = (
+        f"{channel.name}, {channel.bursts} bursts, {analysed} (weights: {channel.weights}; "
+        f"arithmetic mean {channel.arithmetic_mean:.5f})"
+    )
+    if (highest := channel.trusted_up_to) is None:
+        yield first
+    elif not highest:
+        yield f"{first}, trusted up to 0 Hz"
+    else:
+        up_to = f"{highest:.0f}" if highest >= 100 else f"{highest:.3g}"
+        yield f"{first}, trusted up to {up_to} Hz, from {channel.trusted_from:.3g} Hz"
+        yield f"variance: {variance_in_words(channel)}"
+    heading = "with errors"
+    if count := channel.spikes_left_out:
+        yield f"the spectrum leaves out {count} spikes; with them: {every}; without them: {clean}"
+        heading += ", spikes aside"
+    yield f"{heading}: " + ", ".join(f"{name} {x}" for name, x in channel.clean.items())
+    if channel.cycle_frequency:
+        yield (
+            f"cycle: {channel.cycle_frequency.value:.6g} Hz, rms {channel.periodic_rms} m/s; "
+            f"turbulence: rms {channel.turbulent_rms} m/s"
         )
-    if row["peak_width_stderr_hz"]:  # a harmonic of the cycle has none, and has just been given
-        place = measured(row, "peak_frequency", "_hz")
-        lines.append(f"main peak: {place} Hz, {row['peak_width_hz']:.2g} Hz wide")
-    lines += [
-        f"dissipation, {name}: {measured(row, f'dissipation_{kind}', '_m2_s3')} m²/s³"
-        for kind, name in DISSIPATIONS.items()
-        if row.get(f"dissipation_{kind}_m2_s3") is not None
-    ]
-    if grades := [f"{name} {grade}" for name, grade in grades_in(row).items()]:
-        lines.append(
-            f"verdict: {', '.join(grades)}".replace(f"spectrum {NO_SPECTRUM}", NO_SPECTRUM)
-        )
-        if row["doubts"]:
-            lines[-1] += f"; the doubts are on {row['doubts']}"
-    return lines
+    # The width of a harmonic of the cycle has no error, and the cycle has just been given.
+    if (channel.peak_width.stderr or 0) > 0:
+        yield f"main peak: {channel.peak_frequency} Hz, {channel.peak_width.value:.2g} Hz wide"
+    for kind, rate in channel.dissipation.items():
+        if rate:
+            yield f"dissipation, {DISSIPATIONS[kind]}: {rate} m²/s³"
+    grades = (x if x == NO_SPECTRUM else f"{name} {x}" for name, x in channel.grades.items())
+    doubts = f"; the doubts are on {', '.join(channel.doubts)}" if channel.doubts else ""
+    yield f"verdict: {', '.join(grades)}{doubts}"

@@ -1,37 +1,21 @@
-"""The verdicts on a record, in plain words."""
+"""The one kind of finding, and the grade that findings give to a result.
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+A finding is a *doubt* about a result if it moves that result by more than the result tolerates.
+Every other finding is a *remark*.
+"""
 
-import numpy as np
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
 
-from .._estimators.grids import DENSE_ENOUGH
-from .._statistics.arrivals import GAP, MANY_REPEATS
-from .._statistics.facts import RecordFacts
-from .._statistics.spikes.verdict import Outliers
-from .._statistics.time_scale import Uncertain
-from .._statistics.weights import WeightedBursts
-from .._support.checks import Floats
-from .symptoms import by_speed, change_of_mean, closest_difference, heavy_bursts
-
-# The topics, by which the verdict looks up what a finding does to each result.
-DATA_RATE = "Data rate"
-DEAD_TIME = "Dead time"
-CLUSTERING = "Clustering"
-GAPS = "Gaps"
-STEADINESS = "Steadiness"
-VELOCITY_STEPS = "Velocity steps"
-DATA_DENSITY = "Data density"
-VELOCITY_BIAS = "Velocity bias"
-WEIGHTS = "Weights"
-RESIDENCE_TIMES = "Residence times"
-SPIKES = "Spikes"
-REPEATS = "Counted twice"
+MEAN, RMS, STRESSES, SPECTRUM = RESULTS = "mean", "rms", "stresses", "spectrum"
+GOOD, CARE, NO_SPECTRUM = GRADES = "good", "use with care", "no trusted spectrum"
 
 
 @dataclass(frozen=True)
 class Finding:
-    """What one check of `diagnose` found.
+    """What one check of a record found.
 
     Attributes
     ----------
@@ -43,6 +27,9 @@ class Finding:
         What was found, followed by the advice.
     advice : str
         What to do about it, if anything.
+    effects : dict of str to float
+        How far it moves each result, such as "mean", as a multiple of the change that the result
+        tolerates. A report's verdict works these out. `diagnose` has no results, and gives none.
 
     Examples
     --------
@@ -56,6 +43,10 @@ class Finding:
     concern: bool
     text: str
     advice: str = ""
+    effects: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"effects": {}} | state)  # an older pickle has none
 
     @property
     def cause(self) -> str:
@@ -63,220 +54,55 @@ class Finding:
         return self.text.removesuffix(self.advice).rstrip()
 
 
-def _fine(topic: str, text: str) -> Finding:
-    return Finding(topic, False, text)
+def found(
+    topic: str, cause: str, advice: str = "", effects: dict[str, float] | None = None
+) -> Finding:
+    """A finding, which is a concern if there is something to do or a result is in doubt."""
+    effects = effects or {}
+    concern = bool(advice) or max(effects.values(), default=0) > 1
+    return Finding(topic, concern, f"{cause} {advice}".strip(), advice, effects)
 
 
-def _concern(topic: str, cause: str, advice: str) -> Finding:
-    return Finding(topic, True, f"{cause} {advice}", advice)
+NOTHING_TRUSTED = found("Spectrum", "No part of the spectrum is trusted.", "", {SPECTRUM: math.inf})
 
 
-def on_arrivals(facts: RecordFacts) -> list[Finding]:
-    """These are the same for all components of a coincident measurement."""
-    return [check(facts) for check in (_data_rate, _dead_time, _clustering, _gaps, _repeats)]
+def grade(findings: list[Finding], result: str | None = None) -> str:
+    """The grade of that result, or without one the worst grade of any."""
+    if NOTHING_TRUSTED in findings and result in (SPECTRUM, None):
+        return NO_SPECTRUM
+    return CARE if doubts(findings, result) else GOOD
 
 
-def _data_rate(facts: RecordFacts) -> Finding:
-    bursts = facts.bursts
-    text = f"{len(bursts):,} bursts in {bursts.duration:.4g} s, {bursts.rate:,.4g} a second."
-    if len(bursts) < 2000:  # fewer leave under a decade with errors of 20 %
-        return _concern(DATA_RATE, f"{text} That is few for a spectrum.", "Measure for longer.")
-    return _fine(DATA_RATE, text)
+def doubts(findings: Iterable[Finding], result: str | None = None) -> list[Finding]:
+    """The doubts about that result, or about any, with the largest first.
 
-
-def _dead_time(facts: RecordFacts) -> Finding:
-    dead_time = facts.dead_time.mean
-    if not dead_time or facts.evenly_sampled:
-        return _fine(DEAD_TIME, "The shortest intervals show none.")
-    lost = dead_time * facts.bursts.rate
-    text = (
-        f"Intervals under about {1e6 * dead_time:.3g} µs are missing, which costs "
-        f"{100 * lost:.2g} % of the bursts. That puts a dip in an uncorrected spectrum; "
-        "the corrected estimators allow for it."
-    )
-    if lost > 0.1:  # the dip is then a fifth of the offset (Eq. 8)
-        advice = "Check the processor's record length, or seed less densely."
-        return _concern(DEAD_TIME, text, advice)
-    return _fine(DEAD_TIME, text)
-
-
-def _clustering(facts: RecordFacts) -> Finding:
-    text = f"The intervals spread by {facts.clustering:.2f} times their mean (Poisson: 1)."
-    # Three standard errors, and a tenth because the usual value is only an estimate.
-    margin = 0.1 + 3 / np.sqrt(len(facts.bursts))
-    if facts.clustering > facts.usual_clustering + margin:
-        return _concern(
-            CLUSTERING,
-            f"{text} The bursts come in clusters, probably from uneven seeding. The corrected "
-            "estimators allow for that, unless the seeding follows the velocity.",
-            "Check that the seeding is even.",
-        )
-    return _fine(CLUSTERING, f"{text} That is no more than usual.")
-
-
-def _gaps(facts: RecordFacts) -> Finding:
-    gaps = facts.gaps
-    if gaps.count:
-        return _concern(
-            GAPS,
-            f"{gaps.count} of over {GAP:g} mean intervals, the longest {gaps.longest:.3g} s.",
-            "Check the seeding and the acquisition, and avoid sample and hold.",
-        )
-    return _fine(GAPS, f"None; the longest interval is {gaps.longest:.3g} s.")
-
-
-def _repeats(facts: RecordFacts) -> Finding:
-    share = facts.repeats.count / len(facts.bursts)
-    if not share:
-        return _fine(REPEATS, "No sign of it.")
-    text = f"Too close to be another particle: {100 * share:.2g} % of the bursts."
-    if share > MANY_REPEATS:
-        return _concern(
-            REPEATS,
-            f"{text} Such pairs share their error, which can pass for flow at high frequencies. "
-            "The likelihood leaves out those that come improbably soon.",
-            "Check the burst detector.",
-        )
-    return _fine(REPEATS, f"{text} That is too few to matter.")
-
-
-def on_velocities(weighted: WeightedBursts, time_scale: Uncertain | None) -> list[Finding]:
-    facts = RecordFacts(weighted.bursts)
+    That nothing is trusted is not among them, since it has a grade of its own.
+    """
     return [
-        _spikes(facts.outliers),
-        _steadiness(WeightedBursts(facts.turbulence, None).without(weighted.excluded)),
-        _velocity_steps(weighted, facts.velocity_step),
-        _data_density(weighted.rate, time_scale),
+        finding
+        for finding in _largest_first(findings, result)
+        if _size(finding, result) > 1 and finding != NOTHING_TRUSTED
     ]
 
 
-def _spikes(outliers: Outliers) -> Finding:
-    found, advice = [], []
-    if count := len(outliers.false):
-        found.append(
-            f"False bursts, far from their neighbours: {count:,}. They inflate the rms and every "
-            "spectrum but the likelihood's, which leaves them out."
-        )
-        advice.append("Remove false bursts with --despike.")
-    if count := len(outliers.flow):
-        found.append(
-            f"Outliers that repeat, or that their neighbours agree with: {count:,}. They are "
-            "flow, such as wakes, and are kept."
-        )
-    if count := len(outliers.doubtful):
-        found.append(
-            f"Outliers that may be false or may be flow: {count:,}. The data cannot tell, so they "
-            "are kept."
-        )
-        advice.append("Measure at a higher data rate, or set a velocity window with --keep.")
-    if advice:
-        return _concern(SPIKES, " ".join(found), " ".join(advice))
-    return _fine(SPIKES, " ".join(found) or "None.")
+def remarks(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if not _size(finding, None) > 1]
 
 
-def _steadiness(weighted: WeightedBursts) -> Finding:
-    change, errors = change_of_mean(weighted)
-    # Seven errors, since the best of two dozen shapes is taken and the error is itself rough. A
-    # step of half the rms is where the rms has grown by 3 %.
-    if errors > 7 and abs(change) > 0.5 * weighted.rms:
-        return _concern(
-            STEADINESS,
-            f"The mean steps or drifts by {change:+.3g} m/s, which inflates the rms, the time "
-            "scale and the lowest frequencies.",
-            "Use a steady part of the record or, if the flow is that slow, measure for longer.",
-        )
-    return _fine(STEADINESS, "The mean neither steps nor drifts.")
+def advice_in_order(findings: Iterable[Finding]) -> list[str]:
+    """Each piece of advice once. The one that would mend the largest change comes first."""
+    return list(dict.fromkeys(f.advice for f in _largest_first(findings, None) if f.advice))
 
 
-def _velocity_steps(weighted: WeightedBursts, step: float) -> Finding:
-    # Steps of a third of the rms add 1 % to the variance. Steps larger than the change between
-    # close bursts make rounding errors that are not white, and so bend the spectrum.
-    if step and step > min(weighted.rms / 3, 1.2 * closest_difference(weighted)):
-        return _concern(
-            VELOCITY_STEPS,
-            f"The velocities come in steps of {step:.2g} m/s, too coarse for the changes from "
-            "burst to burst. That shortens the trusted range.",
-            "Export more digits, or narrow the processor's velocity range.",
-        )
-    return _fine(VELOCITY_STEPS, "They are fine enough.")
+def stated(finding: Finding) -> str:
+    """Its topic, if it has one, and its cause."""
+    return f"{finding.topic}: {finding.cause}" if finding.topic else finding.cause
 
 
-def _data_density(rate: float, time_scale: Uncertain | None) -> Finding:
-    topic = DATA_DENSITY
-    if time_scale is None:
-        cause = "There are too few bursts to measure the integral time scale."
-        return _concern(topic, cause, "Measure for longer.")
-    if rate * time_scale < 1:
-        return _concern(
-            topic,
-            "Under one burst in an integral time scale, so neighbours are nearly independent. The "
-            "rate is low for this flow, or noise is most of the variance.",
-            "Measure at a higher data rate, or with a cleaner signal.",
-        )
-    return _fine(
-        topic,
-        f"{rate * time_scale:.3g} bursts in an integral time scale of {time_scale:.3g} ± "
-        f"{time_scale.stderr:.2g} s.",
-    )
+def _largest_first(findings: Iterable[Finding], result: str | None) -> list[Finding]:
+    return sorted(findings, key=lambda finding: -_size(finding, result))
 
 
-def on_weights(
-    weighted: WeightedBursts, bias: float, time_scale: float | None
-) -> Iterator[Finding]:
-    share = abs(bias) / (weighted.rms or 1.0)
-    shift = f"the mean by {-bias:+.3g} m/s, {100 * share:.0f} % of the rms."
-    if RecordFacts(weighted.bursts).evenly_sampled:
-        yield _fine(VELOCITY_BIAS, "The samples are evenly spaced, so there is none.")
-        return
-    if weighted.bursts.residence_time is None:
-        yield _bias_without_residence_times(weighted, shift, time_scale or 0.0)
-        return
-    yield _fine(VELOCITY_BIAS, f"Residence-time weights move {shift}")
-    yield _heavy_weights(weighted)
-    speed, residence, interval = by_speed(weighted)
-    if len(speed) > 2 and speed[-1] > 1.2 * speed[0]:  # a narrower range gives no slope
-        yield _residence_times(speed, residence, interval)
-
-
-def _bias_without_residence_times(
-    weighted: WeightedBursts, shift: str, time_scale: float
-) -> Finding:
-    cause = f"There are no residence times. Inter-arrival weights would move {shift} "
-    if weighted.rate * time_scale >= DENSE_ENOUGH:
-        cause += "The rate is high enough for them."
-        advice = "Use --weights interarrival."
-    else:
-        cause += (
-            f"The rate is too low for them, as they need {DENSE_ENOUGH:g} bursts in a time scale. "
-            "The bias is harmless if the rms is under a tenth of the mean."
-        )
-        advice = "Export the transit times too."
-    biased = weighted.rms > 0.1 * abs(weighted.mean)  # the mean is then over 1 % high
-    return Finding(VELOCITY_BIAS, biased, f"{cause} {advice}", advice)
-
-
-def _heavy_weights(weighted: WeightedBursts) -> Finding:
-    count, share_of_weight, share_of_scatter = heavy_bursts(weighted)
-    if share_of_scatter > 0.5:
-        return _concern(
-            WEIGHTS,
-            f"{count:,} bursts hold {100 * share_of_weight:.2g} % of the weight, as stuck "
-            "particles do. That makes the moments noisy, and every spectrum but the likelihood's.",
-            "Leave out the longest residence times with --keep.",
-        )
-    return _fine(WEIGHTS, "No few bursts outweigh the rest.")
-
-
-def _residence_times(speed: Floats, residence: Floats, interval: Floats) -> Finding:
-    topic = RESIDENCE_TIMES
-    power, of_intervals = np.polyfit(np.log(speed), np.log([residence, interval]).T, 1)[0]
-    text = f"They go as the magnitude of this component to the power {power:z.2f}"
-    # Residence times need follow this component only as far as the intervals do.
-    too_flat = of_intervals < -0.3 and power > max(-0.5, of_intervals + 0.3)
-    if power < -1.4 or too_flat:
-        cause = f"{text}; −1 is ideal. A capped gate time may set them."
-        return _concern(topic, cause, "Check the weights.")
-    if power > -0.5:
-        text += ". The data rate hardly follows it either, so others carry the speed."
-        return _fine(topic, text)
-    return _fine(topic, f"{text}; −1 is ideal.")
+def _size(finding: Finding, result: str | None) -> float:
+    effects = finding.effects
+    return effects.get(result, 0.0) if result else max(effects.values(), default=0.0)

@@ -8,7 +8,8 @@ from .._statistics.facts import RecordFacts
 from .._statistics.time_scale import Uncertain
 from .._statistics.weights import WeightedBursts
 from .._support.table import Shown, Table
-from .findings import Finding, on_arrivals, on_velocities, on_weights
+from .checks import CHECKS, Examined
+from .findings import Finding
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -104,25 +105,21 @@ def diagnose(bursts: Bursts, *, workers: int | None = None) -> Diagnosis:
     >>> [finding.topic for finding in diagnosis.findings if finding.concern]
     ['Dead time']
     """
-    facts = RecordFacts(bursts)
-    weighted = facts.genuine()
-    unbiased = facts.genuine("interarrival") if bursts.residence_time is None else weighted
-    bias = facts.genuine("none").mean - unbiased.mean
-    time_scale = facts.time_scale(workers)
-    findings = [
-        *on_arrivals(facts),
-        *on_velocities(weighted, time_scale),
-        *on_weights(weighted, bias, time_scale),
-    ]
+    profile = RecordFacts(bursts)
+    weighted = profile.genuine()
+    unbiased = profile.genuine("interarrival") if bursts.residence_time is None else weighted
+    bias = profile.genuine("none").mean - unbiased.mean
+    time_scale = profile.time_scale(workers)
+    record = Examined(profile, weighted, bias, time_scale)
     return Diagnosis(
         rate=bursts.rate,
-        dead_time=facts.dead_time.mean,
-        clustering=facts.clustering,
-        gaps=facts.gaps.count,
-        repeats=facts.repeats.count,
-        spikes=len(facts.outliers.false),
+        dead_time=profile.dead_time.mean,
+        clustering=profile.clustering,
+        gaps=profile.gaps.count,
+        repeats=profile.repeats.count,
+        spikes=len(profile.outliers.false),
         velocity_bias=bias,
         time_scale=time_scale,
-        findings=findings,
+        findings=[finding for check in CHECKS if (finding := check(record))],
         _weighted=weighted,
     )

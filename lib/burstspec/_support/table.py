@@ -1,10 +1,11 @@
 """Small tables that read well as text, which nbval compares, and as HTML."""
 
-import html
 import math
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import Any
+
+from .markup import render_html
 
 
 class Table:
@@ -34,14 +35,9 @@ class Table:
         return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in self._rows)
 
     def _repr_html_(self) -> str:
-        def line(tag: str, row: list[str]) -> str:
-            cells = (f'<{tag} style="text-align:left">{html.escape(c)}</{tag}>' for c in row)
-            return f"<tr>{''.join(cells)}</tr>"
+        return render_html("table.html", rows=self._rows)
 
-        body = "\n".join(line("td", row) for row in self._rows[1:])
-        # The classes keep MathJax from typesetting a $ in a file's name.
-        classes = "tex2jax_ignore mathjax_ignore"
-        return f'<table class="{classes}">{line("th", self._rows[0])}\n{body}</table>'
+    __html__ = _repr_html_  # which lets another template hold the table
 
     def to_data_frame(self) -> Any:
         """As a `pandas.DataFrame`, with the numbers unrounded."""
@@ -85,6 +81,15 @@ def rounded(value: float, error: float) -> tuple[str, str]:
         return f"{value:.{digits}e}", f"{error:.1e}"
     first, second = (f"{round(x, places):z.{max(places, 0)}f}" for x in (value, error))
     return first, second
+
+
+def plus_minus(value: float | None, error: float | None) -> str:
+    """The value with its error, if there is one, and rounded to it."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    if error is None or not 0 < error < math.inf:
+        return f"{value:.4g}"
+    return " ± ".join(rounded(value, error))
 
 
 def roughly(value: float) -> str:

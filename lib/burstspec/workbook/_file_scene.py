@@ -12,8 +12,10 @@ from matplotlib.figure import Figure
 from .._campaign.component import Component
 from .._campaign.notes import noting
 from .._campaign.options import Options
-from .._campaign.verdict import judge
-from .._campaign.words import WEIGHTS, plus_minus
+from .._campaign.results import Estimate
+from .._campaign.words import WEIGHTS
+from .._diagnosis.assessment import assess
+from .._diagnosis.findings import doubts, grade, remarks, stated
 from .._read import read_channels
 from .._spectrum.forms import Form
 from .._statistics.despike import despike
@@ -72,13 +74,11 @@ class FileScene:
 
 
 def _in_words(component: Component, speed: float) -> list[str]:
-    verdict, found = judge(component, speed, []), component.clean
-    lines = [
-        f"{verdict.grade_of(key).capitalize()}: {text}" for key, text in verdict.values.items()
+    findings, clean = assess(component, speed, component.notes), component.clean
+    said = component.statements()
+    return [
+        *(f"{grade(findings, result).capitalize()}: {text}" for result, text in said.items()),
+        f"Skewness {Estimate.of(clean, 'skewness')}, flatness {Estimate.of(clean, 'flatness')}. "
+        f"Weights: {WEIGHTS[component.weighted.weights]}.",
+        *map(stated, doubts(findings) + remarks(findings)),
     ]
-    lines.append(
-        f"Skewness {plus_minus(found.skewness, found.skewness_stderr)}, flatness "
-        f"{plus_minus(found.flatness, found.flatness_stderr)}. Weights: "
-        f"{WEIGHTS[component.weighted.weights]}."
-    )
-    return lines + [str(point) for point in verdict.doubts + verdict.remarks]

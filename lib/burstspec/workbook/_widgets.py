@@ -1,7 +1,6 @@
 """The explorers and the file chooser. Nothing else imports ipywidgets."""
 
 import base64
-import html
 import inspect
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +12,7 @@ from matplotlib.figure import Figure
 from .._read import SUFFIXES
 from .._spectrum.forms import Form
 from .._support.choices import Method
+from .._support.markup import render_html
 from .._support.style import render
 from ._file_scene import FileScene
 from ._report import Report
@@ -66,9 +66,9 @@ class _Explorer(ipywidgets.VBox):
         try:
             figure, notes = self._scene(**{k: c.value for k, c in self.controls.items()})
             self.image.value = render(figure)
-            self.status.value = "<br>".join(map(html.escape, notes))
+            self.status.value = render_html("status.html", notes=notes)
         except Exception as error:
-            self.status.value = f"<b>Not redrawn: {html.escape(str(error))}</b>"
+            self.status.value = render_html("status.html", refusal=error)
             if not isinstance(error, self._refusals):
                 raise
 
@@ -204,7 +204,7 @@ class _Chooser(ipywidgets.VBox):
         self.status.value = ""
 
     def _say(self, text: str) -> None:
-        self.status.value = f"<pre>{html.escape(text)}</pre>"
+        self.status.value = render_html("status.html", message=text)
 
     def __repr__(self) -> str:
         return "<File chooser: run this cell in JupyterLab>"

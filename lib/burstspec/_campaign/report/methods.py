@@ -1,9 +1,10 @@
 """The report's paragraph on its methods, worded so that it can go into a thesis."""
 
-from .._campaign.analysis import Analysis
-from .._campaign.component import Component
-from .._support.table import counted, roughly
-from .._version import __version__
+from ..._support.table import counted
+from ..._version import __version__
+from ..analysis import Analysis
+from ..component import Component
+from ..words import trusted_range
 
 # As in docs/references.md.
 WORKS = {
@@ -57,7 +58,7 @@ def methods_paragraph(analysis: Analysis) -> tuple[str, list[str]]:
             "The velocity was split into a mean, a cycle and turbulence, after Reynolds and "
             "Hussain (1972)."
         )
-    if analysis.dissipation:
+    if any(component.dissipation for component in analysis.components.values()):
         sentences.append(
             "The dissipation rate assumes isotropy and a kinematic viscosity of "
             f"{options.viscosity:g} m²/s, and time was mapped to space as by Buchhave and Velte "
@@ -90,6 +91,6 @@ def _of_a_component(name: str, component: Component, despiked: bool) -> list[str
     if spectrum.trusted_up_to:
         trusted = (
             f"For {name}, its sampling noise and known biases are together under 15 % from "
-            f"{roughly(spectrum.trusted_from)} to {roughly(spectrum.trusted_up_to)} Hz."
+            f"{trusted_range(spectrum)} Hz."
         )
     return [*sentences, trusted]

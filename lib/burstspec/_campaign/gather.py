@@ -1,0 +1,111 @@
+"""From the analysis of a file, which holds its bursts and spectra, to its few numbers."""
+
+import math
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+
+from .._diagnosis.findings import RESULTS, STRESSES, doubts, grade
+from .._spectrum.dissipation import Dissipation
+from .._statistics.facts import has_mean_flow
+from .._statistics.moments import Moments
+from .analysis import Analysis
+from .component import Component
+from .notes import attempt
+from .results import ChannelResults, Estimate, FileResults, StressResult
+
+_SHARES = "below", "within", "above", "noise"
+
+
+def results_of(analysis: Analysis) -> FileResults:
+    means, stresses = {}, {}
+    if tensor := analysis.aligned:
+        estimates = map(Estimate, tensor.mean, tensor.mean_stderr)
+        means = dict(zip(tensor.names, estimates, strict=True))
+        for (i, a), (j, b) in combinations_with_replacement(enumerate(tensor.names), 2):
+            stress = Estimate(tensor.value[i, j], tensor.stderr[i, j])
+            stresses[f"{a}'{b}'"] = StressResult([a, b], stress, stress)
+    return FileResults(
+        position=list(analysis.measurement.position or ()),
+        channels=[_channel(c, analysis) for c in analysis.components.values()],
+        stresses=analysis.stresses,
+        kinetic_energy=Estimate.of(analysis.turbulence, "kinetic_energy"),
+        aligned_means=means,
+        aligned_stresses=stresses,
+        removed=list(map(str, analysis.measurement.removed)),
+        advice=analysis.advice,
+    )
+
+
+def _channel(component: Component, analysis: Analysis) -> ChannelResults:
+    bursts, spectrum, clean = component.bursts, component.spectrum, component.clean
+    noise, speed, findings = component.noise_variance, analysis.speed, component.findings
+    diagnosed = component.diagnosis.findings if component.diagnosis else []
+    scale = component.diagnosis.time_scale if component.diagnosis else None
+    length, intensity, without_noise = Estimate(), Estimate(), None
+    if has_mean_flow(speed, clean.rms):
+        if scale:
+            length = Estimate(speed * scale, speed * scale.stderr)
+        error = math.hypot(clean.rms_stderr, clean.rms * clean.mean_stderr / speed)
+        intensity = Estimate(clean.rms / speed, error / speed)
+        if noise is not None:
+            without_noise = max(clean.variance - noise, 0) ** 0.5 / speed
+    cycle = analysis.cycle and analysis.cycle[bursts.channel]
+    settings: Any = spectrum.settings if spectrum else {}
+    peak = spectrum.peaks[0] if spectrum and spectrum.peaks else None
+    return ChannelResults(
+        name=bursts.channel,
+        bursts=len(bursts),
+        duration=bursts.duration,
+        rate=bursts.rate,
+        weights=component.weighted.weights,
+        arithmetic_mean=bursts.velocity.mean(),
+        spikes_left_out=component.spikes_left_out,
+        moments=_by_name(component.moments),
+        clean=_by_name(clean),
+        with_spikes=_by_name(component.with_spikes),
+        time_scale=Estimate() if scale is None else Estimate(float(scale), scale.stderr),
+        length=length,
+        noise_rms=noise and noise**0.5,
+        intensity=intensity,
+        intensity_without_noise=without_noise,
+        concerns=[finding.topic.lower() for finding in diagnosed if finding.concern],
+        doubts=list(dict.fromkeys(f.topic.lower() or "see the report" for f in doubts(findings))),
+        grade=grade(findings),
+        grades={x: grade(findings, x) for x in RESULTS if x != STRESSES or analysis.stresses},
+        cycle_frequency=Estimate.of(cycle, "frequency"),
+        periodic_rms=Estimate.of(cycle, "periodic_rms"),
+        turbulent_rms=Estimate.of(cycle, "turbulent_rms"),
+        dissipation=_by_kind(component.dissipation) if analysis.options.viscosity else {},
+        method=None if spectrum is None else component.method,
+        trusted_from=None if spectrum is None else spectrum.trusted_from,
+        trusted_up_to=None if spectrum is None else spectrum.trusted_up_to,
+        shares={part: settings.get(f"share_{part}") for part in _SHARES},
+        curve=_trusted_bands(component),
+        peaks=None if spectrum is None else len(spectrum.peaks),
+        peak_frequency=Estimate.of(peak, "frequency"),
+        peak_width=Estimate.of(peak, "width"),
+        peak_power=Estimate.of(peak, "power"),
+    )
+
+
+def _by_name(moments: Moments) -> dict[str, Estimate]:
+    return {name: Estimate.of(moments, name) for name in ("mean", "rms", "skewness", "flatness")}
+
+
+def _by_kind(rate: Dissipation | None) -> dict[str, Estimate]:
+    return {
+        "whole": Estimate.of(rate if rate and rate.kind == "integral" else None),
+        "inertial_range": Estimate.of(rate, "inertial"),
+        "lower_bound": Estimate.of(rate, "lower_bound"),
+    }
+
+
+def _trusted_bands(component: Component) -> list[list[float]]:
+    if component.spectrum is not None:
+        with attempt("average of the spectrum over bands", component.notes):
+            s = component.spectrum.log_average()
+            kept = (s.frequency >= s.trusted_from) & (s.frequency <= s.trusted_up_to) & (s.psd > 0)
+            return np.array([s.frequency, s.psd])[:, kept].tolist()
+    return [[], []]
