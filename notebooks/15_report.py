@@ -12,8 +12,9 @@
 # # Measurement report
 
 # %% [markdown] tags=["interactive"]
-# `burstspec report FILE` runs this notebook for each file. To use it by hand, change the parameters
-# and run it, or pick a file with the chooser at the end. The sample that it starts on is simulated.
+# `burstspec report FILE` writes a copy of this notebook for each file, with its results. To use it
+# by hand, change the parameters and run it, or pick a file with the chooser at the end. The sample
+# that it starts on is simulated.
 
 # %% tags=["parameters"]
 data_file = "../data/simulated_traverse/simulated_jet.000002.txt"

@@ -143,7 +143,7 @@ def spectrum(**options: Any) -> None:
 @main.command()
 @_file_options
 def report(**options: Any) -> None:
-    """Write an HTML report and its executed notebook for each file, and a page for them all."""
+    """Write an HTML report and its notebook for each file, and a page for them all."""
     _process(report=True, **options)
 
 

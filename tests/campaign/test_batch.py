@@ -12,6 +12,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -22,7 +23,7 @@ from click.testing import CliRunner
 from loky.backend.process import LokyProcess
 
 import burstspec as bs
-from burstspec._campaign import outputs, pool
+from burstspec._campaign import job, outputs, pool
 from burstspec._campaign.inputs import expand
 from burstspec._cli import main
 
@@ -287,6 +288,25 @@ def test_a_rerun_skips_only_what_is_unchanged(tmp_path, export, monkeypatch):
     assert skipped([a], f_max=500) == [False]
 
 
+def test_a_file_that_is_skipped_gives_what_it_gave_before(tmp_path, export):
+    options = {"method": "increment", "channel": "all", "viscosity": 1.5e-5, "progress": False}
+    path = export(tmp_path / "run.txt", spikes=[99])
+    first, again = (bs.process_files(path, tmp_path / "out", **options)[0] for _ in range(2))
+    assert (len(first.rows), again.unchanged) == (2, True)
+    assert replace(again, unchanged=False) == first
+    assert str(again) == str(first).replace("wrote", "unchanged, kept")
+
+
+def test_a_changed_template_is_another_edition(tmp_path, monkeypatch):
+    shutil.copytree(Path(bs.__file__).parent / "_templates", tmp_path / "_templates")
+    monkeypatch.setattr(job, "__file__", str(tmp_path / "_campaign" / "job.py"))
+    editions = {job.edition.__wrapped__()}
+    for name in ("page.html", "page.css"):
+        (tmp_path / "_templates" / name).write_text("changed")
+        editions.add(job.edition.__wrapped__())
+    assert len(editions) == 3
+
+
 def test_subfolders_are_searched(tmp_path):
     for name in ("day/a.txt", "day/old/b.txt", ".hidden/c.txt", "empty/d.png"):
         (tmp_path / name).parent.mkdir(parents=True)
@@ -319,7 +339,7 @@ def test_two_runs_at_once_lose_nothing(tmp_path):
 
 
 def test_out_is_checked_before_any_work(tmp_path, monkeypatch):
-    monkeypatch.setattr(pool, "run", lambda job: pytest.fail("work began"))
+    monkeypatch.setattr(pool, "run", lambda _: pytest.fail("work began"))
     (tmp_path / "file").touch()
     assert "Cannot write in" in quick(TRAVERSE[0], "--out", tmp_path / "file" / "out").stderr
 

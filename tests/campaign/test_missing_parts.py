@@ -11,6 +11,7 @@ from click.testing import CliRunner
 import burstspec as bs
 from burstspec._campaign import analysis, component, figure, overview
 from burstspec._campaign.notes import noting
+from burstspec._campaign.report import tables
 from burstspec._cli import main
 from burstspec._diagnosis import assessment
 
@@ -108,6 +109,18 @@ def test_one_estimator_fails_beside_the_others(measured, tmp_path, monkeypatch):
     assert outcome.missing == (f"There is no direct spectrum of U. Unexpected {WHY}",)
     assert WHY in page(outcome.outputs[0])
     assert page(outcome.outputs[0]).count("data:image/png") == 4
+
+
+@pytest.mark.slow
+def test_the_top_of_a_report_lists_what_failed_further_down(measured, tmp_path, monkeypatch):
+    fail(monkeypatch, figure, "histogram_figure")
+    fail(monkeypatch, tables, "settings")
+    options = {"report": True, "method": "increment", "progress": False}
+    (outcome,) = bs.process_files(measured, tmp_path, **options)
+    opening, rest = page(outcome.outputs[0]).split("Verdict on U")
+    for part in ("plot of the histogram of U", "section on the settings"):
+        assert f"There is no {part}. Unexpected {WHY}" in opening
+    assert "Methods, to paste" in rest
 
 
 def test_one_channel_fails_beside_the_other(measured, tmp_path, monkeypatch):

@@ -12,6 +12,7 @@ import pytest
 
 import burstspec as bs
 from burstspec import workbook
+from burstspec._support.markup import render_html
 from burstspec._support.style import literal
 from burstspec._support.table import rounded
 
@@ -104,6 +105,15 @@ def test_no_page_or_table_changes_a_users_text(tmp_path):
     assert str(refusal.value) in words((out / "index.html").read_text(encoding="utf-8"))
     # The quotation mark keeps a spreadsheet from taking the rest for a formula.
     assert refused.name.replace("; -", "; '-") in (out / "summary.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["refusal", "message", "notes", "rows"])
+def test_widgets_and_tables_escape_their_text(name):
+    text = NASTY + "\udce9"  # as in a file's name that is not UTF-8
+    values = {name: {"notes": [text], "rows": [[text]]}.get(name, text)}
+    shown = render_html("table.html" if name == "rows" else "status.html", **values)
+    assert "<img" not in shown
+    assert words(shown).strip() == NASTY + r"\xe9"
 
 
 def test_plots_get_no_empty_boxes():

@@ -6,6 +6,8 @@ from .._channels import Channels, checked_transform
 from .._support.checks import Floats
 from .options import Options
 
+_NEARLY = 0.999  # so that rounding does not decide whether a turn of 45° keeps the names
+
 
 def alignment(channels: Channels, options: Options) -> tuple[Floats, list[str]] | None:
     """The matrix, and the names of the new components; None if the user asked for none."""
@@ -30,7 +32,7 @@ def _names(rows: Floats, measured: list[str]) -> list[str]:
 
     A name such as LDA1 belongs to a pair of beams, and says nothing of the flow's directions.
     """
-    own = np.diagonal(rows) >= 0.999 * np.abs(rows).max(axis=1)
+    own = np.diagonal(rows) >= _NEARLY * np.abs(rows).max(axis=1)
     if own.all() and {name.upper() for name in measured} <= set("UVW"):
         return measured[: len(rows)]
     return [f"component {number}" for number in range(1, len(rows) + 1)]

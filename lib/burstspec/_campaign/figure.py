@@ -21,6 +21,14 @@ from .component import Component
 from .words import trusted_range
 
 _MARGIN = 3.0  # the factor by which the axes reach past the trusted part
+_HISTOGRAM_REACH = 6  # rms to either side; a spike further out would squeeze the rest into one bin
+_FEWEST_BINS, _MOST_BINS = 5, 60  # fewer show no shape, and more only show the scatter
+_FOR_THE_STEP = 100_000  # bursts, which are enough to show the step of the processor's velocities
+
+
+def in_bands(spectrum: Spectrum) -> Spectrum:
+    """Averaged over bands if it is on an even grid, where it would be too noisy to read."""
+    return spectrum if "f_min" in spectrum.settings else spectrum.log_average()
 
 
 def _title(source: str, channel: str) -> str:
@@ -30,11 +38,10 @@ def _title(source: str, channel: str) -> str:
 
 @matplotlib.rc_context(STYLE)
 def spectrum_figure(*spectra: Spectrum) -> Figure:
-    """The spectra of one channel, those on even grids averaged over bands."""
+    """The spectra of one channel."""
     figure, (ax,) = _panels(1, spectra[0].settings, 4.8)
     for k, spectrum in enumerate(spectra):
-        settings = spectrum.settings
-        shown = spectrum if "f_min" in settings else spectrum.log_average()
+        settings, shown = spectrum.settings, in_bands(spectrum)
         label = f"{settings['method']} ± standard error, {_trust(spectrum, 'Hz')}"
         annotated(shown, source="").plot(ax, label=label, zorder=10 - k, color=colour_of(settings))
     _frame(ax, spectra)
@@ -43,14 +50,8 @@ def spectrum_figure(*spectra: Spectrum) -> Figure:
 
 @matplotlib.rc_context(STYLE)
 def cross_figure(cross: CrossSpectrum) -> Figure:
-    figure, axes = _panels(3, cross.settings, 6.6)
-    shown: Any = annotated(cross.log_average(), source="")
-    for ax, part in zip(axes, ("co", "coherence", "phase"), strict=True):
-        shown.plot(ax, part=part, label=f"± standard error, {_trust(cross, 'Hz')}")
-        _frame(ax, [cross])
-        ax.label_outer()
-        if part != "co":
-            ax.legend([], []).remove()
+    figure = _views(cross, "Hz", 6.6, "part", ["co", "coherence", "phase"])
+    axes = figure.axes
     axes[1].set_ylim(0, min(max(axes[1].get_ylim()[1], 0.05), 1.05))
     axes[2].set_ylim(-3.4, 3.4)
     return figure
@@ -58,13 +59,19 @@ def cross_figure(cross: CrossSpectrum) -> Figure:
 
 @matplotlib.rc_context(STYLE)
 def wavenumber_figure(spectrum: WavenumberSpectrum) -> Figure:
-    figure, axes = _panels(2, spectrum.settings, 6.0)
-    shown: Any = annotated(spectrum.log_average(), source="")
-    for ax, form in zip(axes, ("density", "compensated"), strict=True):
-        shown.plot(ax, form=form, label=f"± standard error, {_trust(spectrum, 'rad/m')}")
-        _frame(ax, [spectrum])
+    return _views(spectrum, "rad/m", 6.0, "form", ["density", "compensated"])
+
+
+def _views(curve: Any, unit: str, height: float, option: str, choices: list[str]) -> Figure:
+    """A panel for each of those choices of an option of the curve's `plot`, under one legend."""
+    figure, axes = _panels(len(choices), curve.settings, height)
+    shown = annotated(curve.log_average(), source="")
+    for ax, choice in zip(axes, choices, strict=True):
+        shown.plot(ax, label=f"± standard error, {_trust(curve, unit)}", **{option: choice})
+        _frame(ax, [curve])
         ax.label_outer()
-    axes[1].legend([], []).remove()
+    for ax in axes[1:]:
+        ax.legend([], []).remove()
     return figure
 
 
@@ -79,13 +86,14 @@ def phase_figure(average: PhaseAverage) -> Figure:
 
 @matplotlib.rc_context(STYLE)
 def histogram_figure(component: Component) -> Figure:
-    """The weighted density of the velocity, within six rms of the mean."""
+    """The weighted density of the velocity, near its mean."""
     bursts, clean, weighted = component.bursts, component.clean, component.weighted
     figure, (ax,) = _panels(1, {"source": bursts.source, "channel": bursts.channel}, 3.0)
     u, weight = bursts.velocity, weighted.whole().weight
-    near = np.abs(u - clean.mean) <= 6 * clean.rms + 1e-9
-    levels = np.unique(u[near][:100_000])
-    edges = np.histogram_bin_edges(u[near], int(np.clip(np.sqrt(len(u)), 5, 60)))
+    near = np.abs(u - clean.mean) <= _HISTOGRAM_REACH * clean.rms + 1e-9
+    levels = np.unique(u[near][:_FOR_THE_STEP])
+    bins = int(np.clip(np.sqrt(len(u)), _FEWEST_BINS, _MOST_BINS))
+    edges = np.histogram_bin_edges(u[near], bins)
     if len(levels) > 1:  # whole steps of the processor in each bin, or the bars would alternate
         step = float(np.median(np.diff(levels)))
         width = step * np.ceil((edges[1] - edges[0]) / step)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from .._read import NotBurstData
-from .._support.markup import TEMPLATES, readable, render_html
+from .._support.markup import readable, render_html
 from .._version import __version__
 from .notes import noting, reason_for
 from .options import Options, for_a_name
@@ -24,11 +24,10 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @cache
 def edition() -> str:
-    """The version, with a digest of the source, which tells apart clones of one version."""
+    """The version, with a digest of the code and templates that tells clones of it apart."""
     digest = hashlib.sha256()
-    sources = [*Path(__file__).parents[1].rglob("*.py"), *TEMPLATES.iterdir()]
-    for path in sorted(sources, key=Path.as_posix):
-        if "_bundled" not in path.parts:
+    for path in sorted(Path(__file__).parents[1].rglob("*"), key=Path.as_posix):
+        if path.suffix in (".py", ".html", ".css") and "_bundled" not in path.parts:
             digest.update(path.read_bytes().replace(b"\r", b""))
     return f"{__version__} ({digest.hexdigest()[:8]})"
 

@@ -17,6 +17,7 @@ from .traverses import Traverse, by_axis
 
 _MARKERS = "os^Dv<"
 _NAMED = 12  # traverses, at most, in a legend; more get a colour bar
+_LONGEST_NAME = 70  # characters, which fill one of the legend's two columns
 _CROWDED = 40  # spectra in one plot, which hide each other unless their lines are thin
 _SHADES = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0, 0.9, 256)))
 
@@ -72,7 +73,9 @@ def profile_figure(traverses: list[Traverse]) -> Figure:
 
 
 def _label(traverse: Traverse) -> str:
-    name = traverse.name if len(traverse.name) <= 70 else f"…{traverse.name[-69:]}"
+    name = traverse.name
+    if len(name) > _LONGEST_NAME:
+        name = f"…{name[1 - _LONGEST_NAME :]}"
     return (
         f"{traverse.number}: {literal(name)}" if drawable(name) else f"Traverse {traverse.number}"
     )

@@ -9,6 +9,8 @@ from .._statistics.weights import WeightedBursts
 from .._support.style import BLUE, RED, STYLE, literal
 from .symptoms import by_speed
 
+_MOST_DOTS = 5000  # more would only hide each other, and be slow to draw
+
 
 @matplotlib.rc_context(STYLE)
 def plot_diagnosis(weighted: WeightedBursts) -> Figure:
@@ -16,7 +18,7 @@ def plot_diagnosis(weighted: WeightedBursts) -> Figure:
     figure.suptitle(literal(weighted.bursts.source), fontsize="medium")
     panels = (_velocity, _rate, _intervals, _residence)
     for panel, ax in zip(panels, figure.subplots(2, 2).flat, strict=True):
-        panel(ax, weighted, slice(None, None, weighted.size // 5000 + 1))
+        panel(ax, weighted, slice(None, None, weighted.size // _MOST_DOTS + 1))
         ax.margins(y=0.2)
         if ax.get_legend_handles_labels()[0]:
             ax.legend(loc="best")

@@ -5,8 +5,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-TEMPLATES = Path(__file__).parents[1] / "_templates"
-
 
 def render_html(template: str, **values: Any) -> str:
     """The template of that name, such as "table.html", filled with those values."""
@@ -23,7 +21,7 @@ def _environment() -> Any:
     import jinja2  # only now, since a script that shows nothing need not wait for it
 
     return jinja2.Environment(
-        loader=jinja2.FileSystemLoader(TEMPLATES),
+        loader=jinja2.FileSystemLoader(Path(__file__).parents[1] / "_templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

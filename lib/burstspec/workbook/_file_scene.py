@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .._campaign.component import Component
+from .._campaign.figure import in_bands
 from .._campaign.notes import noting
 from .._campaign.options import Options
 from .._campaign.results import Estimate
@@ -57,9 +58,8 @@ class FileScene:
         self.channels[channel].plot(above, color="grey")
         above.axvspan(*(self.start + np.array(seconds)), color=ORANGE, alpha=0.2, label="used")
         above.legend(loc="upper right", ncols=2, markerscale=4)
-        shown = spectrum if "f_min" in spectrum.settings else spectrum.log_average()
         look: Any = {"form": form, "speed": speed or None, "color": colour_of(spectrum.settings)}
-        shown.plot(below, guides=["-5/3"], **look)
+        in_bands(spectrum).plot(below, guides=["-5/3"], **look)
         below.set_title("")
         return figure, _in_words(component, speed)
 
