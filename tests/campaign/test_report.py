@@ -113,7 +113,7 @@ def test_widgets_and_tables_escape_their_text(name):
     values = {name: {"notes": [text], "rows": [[text]]}.get(name, text)}
     shown = render_html("table.html" if name == "rows" else "status.html", **values)
     assert "<img" not in shown
-    assert words(shown).strip() == NASTY + r"\xe9"
+    assert words(shown).strip().removeprefix("Not redrawn: ") == NASTY + r"\xe9"
 
 
 def test_plots_get_no_empty_boxes():
