@@ -10,8 +10,8 @@ import pytest
 import yaml
 from click.testing import CliRunner
 
+from burstspec._campaign.report.methods import WORKS
 from burstspec._cli import main
-from burstspec.workbook._report_methods import WORKS
 
 ROOT = Path(__file__).parents[2]
 PAGES = {

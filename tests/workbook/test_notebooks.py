@@ -30,7 +30,7 @@ FAULTS = {
     ),
     "weights dropped": (
         "import numpy\n"
-        "from burstspec._statistics.weights import WeightedBursts\n"
+        "from burstspec._core.weights import WeightedBursts\n"
         "WeightedBursts._pair_weights = lambda s, a, b: (numpy.ones(b - a),) * 2",
         "06_velocity_bias",
         'assert abs(shift["residence"])',

@@ -1,7 +1,7 @@
 """Between which frequencies an estimate can be trusted. One rule serves every estimator.
 
 Each sixth of a decade gets an error budget: the sampling noise, every known bias, and for a fit its
-disagreement with estimates that assume no model, added in quadrature. A band is good if that budget
+disagreement with the periodogram, added in quadrature. A band is good if that budget
 is under 15 % of its value. The trusted range is the longest run of good bands.
 
 The *sampling noise* is the part of the standard error that the bursts are to blame for. The rest is

@@ -8,7 +8,8 @@ from .._core.time_scale import Uncertain
 from .._core.weights import WeightedBursts
 from .._profile.profile import profile_of
 from .._support.table import Shown, Table
-from .findings import Finding, on_arrivals, on_velocities, on_weights
+from .checks import CHECKS, Examined
+from .findings import Finding
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -81,7 +82,7 @@ def diagnose(bursts: Bursts, *, workers: int | None = None) -> Diagnosis:
     bursts : Bursts
         The record.
     workers : int, optional
-        The number of threads. By default, one for each core that the process may use.
+        Has no effect, since the checks need only one thread.
 
     Returns
     -------
@@ -104,25 +105,20 @@ def diagnose(bursts: Bursts, *, workers: int | None = None) -> Diagnosis:
     >>> [finding.topic for finding in diagnosis.findings if finding.concern]
     ['Dead time']
     """
-    facts = profile_of(bursts)
-    weighted = facts.genuine()
-    unbiased = facts.genuine("interarrival") if bursts.residence_time is None else weighted
-    bias = facts.genuine("none").mean - unbiased.mean
-    time_scale = facts.time_scale
-    findings = [
-        *on_arrivals(facts),
-        *on_velocities(weighted, time_scale),
-        *on_weights(weighted, bias, time_scale),
-    ]
+    profile = profile_of(bursts)
+    weighted = profile.genuine()
+    unbiased = profile.genuine("interarrival") if bursts.residence_time is None else weighted
+    bias = profile.genuine("none").mean - unbiased.mean
+    record = Examined(profile, weighted, bias, profile.time_scale)
     return Diagnosis(
         rate=bursts.rate,
-        dead_time=facts.dead_time.mean,
-        clustering=facts.clustering,
-        gaps=facts.gaps.count,
-        repeats=facts.repeats.count,
-        spikes=len(facts.outliers.false),
+        dead_time=profile.dead_time.mean,
+        clustering=profile.clustering,
+        gaps=profile.gaps.count,
+        repeats=profile.repeats.count,
+        spikes=len(profile.outliers.false),
         velocity_bias=bias,
-        time_scale=time_scale,
-        findings=findings,
+        time_scale=profile.time_scale,
+        findings=[finding for check in CHECKS if (finding := check(record))],
         _weighted=weighted,
     )

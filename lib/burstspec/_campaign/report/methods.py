@@ -1,9 +1,10 @@
 """The report's paragraph on its methods, worded so that it can go into a thesis."""
 
-from .._campaign.analysis import Analysis
-from .._campaign.component import Component
-from .._support.table import counted, roughly
-from .._version import __version__
+from ..._support.table import counted
+from ..._version import __version__
+from ..analysis import Analysis
+from ..component import Component
+from ..words import trusted_range
 
 # As in docs/references.md.
 WORKS = {
@@ -27,7 +28,8 @@ _WEIGHTS = {
 }
 _ESTIMATORS = {
     "likelihood": "by burstspec's maximum-likelihood fit of a smooth spectrum and white noise, "
-    "which joins the exact Gaussian likelihood of short blocks of bursts to that of Whittle (1953)",
+    "which joins the exact Gaussian likelihood of short batches of bursts to that of Whittle "
+    "(1953)",
     "increment": "by burstspec's increment method, from the mean square differences of pairs",
     "slotted": "from the slotted autocovariance as in Buchhave and Velte (2019a), with the slots "
     "inside the dead time interpolated",
@@ -57,7 +59,7 @@ def methods_paragraph(analysis: Analysis) -> tuple[str, list[str]]:
             "The velocity was split into a mean, a cycle and turbulence, after Reynolds and "
             "Hussain (1972)."
         )
-    if analysis.dissipation:
+    if any(component.dissipation for component in analysis.components.values()):
         sentences.append(
             "The dissipation rate assumes isotropy and a kinematic viscosity of "
             f"{options.viscosity:g} m²/s, and time was mapped to space as by Buchhave and Velte "
@@ -90,6 +92,6 @@ def _of_a_component(name: str, component: Component, despiked: bool) -> list[str
     if spectrum.trusted_up_to:
         trusted = (
             f"For {name}, its sampling noise and known biases are together under 15 % from "
-            f"{roughly(spectrum.trusted_from)} to {roughly(spectrum.trusted_up_to)} Hz."
+            f"{trusted_range(spectrum)} Hz."
         )
     return [*sentences, trusted]
