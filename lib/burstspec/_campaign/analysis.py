@@ -37,7 +37,7 @@ from .component import Component
 from .inputs import checksum
 from .notes import Notes, attempt, has_failed, noting, reason_in
 from .options import Options
-from .results import Estimate, StressResult
+from .results import Quantity, StressResult
 
 
 class Analysis:
@@ -123,7 +123,7 @@ class Analysis:
         weights, low, high = self.options.weights, self.options.f_min, self.options.f_max
         with attempt(f"stress of {a} and {b}", self.file_notes, extra=True):
             every, clean = (
-                Estimate.of(reynolds_stress(channels[a], channels[b], weights=weights))
+                Quantity.of(reynolds_stress(channels[a], channels[b], weights=weights))
                 for channels in (self.channels, self.clean)
             )
             self.stresses[f"{a}'{b}'"] = StressResult([a, b], every, clean)

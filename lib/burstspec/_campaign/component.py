@@ -18,7 +18,7 @@ from .._support.table import counted
 from .._support.warning_classes import BurstspecWarning, SpikeWarning
 from .notes import Notes, attempt, noting, reason_in
 from .options import Options
-from .results import Estimate
+from .results import Quantity
 from .words import trusted_range
 
 
@@ -94,7 +94,7 @@ class Component(Evidence):
         """A sentence on each result that gets a grade."""
         count = self.spikes_left_out
         aside = f", without {counted(count, 'false burst')}" if count else ""
-        said = {x: f"The {x}, {Estimate.of(self.clean, x)} m/s{aside}." for x in (MEAN, RMS)}
+        said = {x: f"The {x}, {Quantity.of(self.clean, x)} m/s{aside}." for x in (MEAN, RMS)}
         said[SPECTRUM] = NOTHING_TRUSTED.cause
         if self.spectrum and self.spectrum.trusted_up_to:
             said[SPECTRUM] = (

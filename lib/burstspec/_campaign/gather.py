@@ -13,7 +13,7 @@ from .._results.moments import Moments
 from .analysis import Analysis
 from .component import Component
 from .notes import attempt
-from .results import ChannelResults, Estimate, FileResults, StressResult
+from .results import ChannelResults, FileResults, Quantity, StressResult
 
 _SHARES = "below", "within", "above", "noise"
 
@@ -21,16 +21,16 @@ _SHARES = "below", "within", "above", "noise"
 def results_of(analysis: Analysis) -> FileResults:
     means, stresses = {}, {}
     if tensor := analysis.aligned:
-        estimates = map(Estimate, tensor.mean, tensor.mean_stderr)
+        estimates = map(Quantity, tensor.mean, tensor.mean_stderr)
         means = dict(zip(tensor.names, estimates, strict=True))
         for (i, a), (j, b) in combinations_with_replacement(enumerate(tensor.names), 2):
-            stress = Estimate(tensor.value[i, j], tensor.stderr[i, j])
+            stress = Quantity(tensor.value[i, j], tensor.stderr[i, j])
             stresses[f"{a}'{b}'"] = StressResult([a, b], stress, stress)
     return FileResults(
         position=list(analysis.measurement.position or ()),
         channels=[_channel(c, analysis) for c in analysis.components.values()],
         stresses=analysis.stresses,
-        kinetic_energy=Estimate.of(analysis.turbulence, "kinetic_energy"),
+        kinetic_energy=Quantity.of(analysis.turbulence, "kinetic_energy"),
         aligned_means=means,
         aligned_stresses=stresses,
         removed=list(map(str, analysis.measurement.removed)),
@@ -43,12 +43,12 @@ def _channel(component: Component, analysis: Analysis) -> ChannelResults:
     noise, speed, findings = component.noise_variance, analysis.speed, component.findings
     diagnosed = component.diagnosis.findings if component.diagnosis else []
     scale = component.diagnosis.time_scale if component.diagnosis else None
-    length, intensity, without_noise = Estimate(), Estimate(), None
+    length, intensity, without_noise = Quantity(), Quantity(), None
     if has_mean_flow(speed, clean.rms):
         if scale:
-            length = Estimate(speed * scale, speed * scale.stderr)
+            length = Quantity(speed * scale, speed * scale.stderr)
         error = math.hypot(clean.rms_stderr, clean.rms * clean.mean_stderr / speed)
-        intensity = Estimate(clean.rms / speed, error / speed)
+        intensity = Quantity(clean.rms / speed, error / speed)
         if noise is not None:
             without_noise = max(clean.variance - noise, 0) ** 0.5 / speed
     cycle = analysis.cycle and analysis.cycle[bursts.channel]
@@ -65,7 +65,7 @@ def _channel(component: Component, analysis: Analysis) -> ChannelResults:
         moments=_by_name(component.moments),
         clean=_by_name(clean),
         with_spikes=_by_name(component.with_spikes),
-        time_scale=Estimate() if scale is None else Estimate(float(scale), scale.stderr),
+        time_scale=Quantity() if scale is None else Quantity(float(scale), scale.stderr),
         length=length,
         noise_rms=noise and noise**0.5,
         intensity=intensity,
@@ -74,9 +74,9 @@ def _channel(component: Component, analysis: Analysis) -> ChannelResults:
         doubts=list(dict.fromkeys(f.topic.lower() or "see the report" for f in doubts(findings))),
         grade=grade(findings),
         grades={x: grade(findings, x) for x in RESULTS if x != STRESSES or analysis.stresses},
-        cycle_frequency=Estimate.of(cycle, "frequency"),
-        periodic_rms=Estimate.of(cycle, "periodic_rms"),
-        turbulent_rms=Estimate.of(cycle, "turbulent_rms"),
+        cycle_frequency=Quantity.of(cycle, "frequency"),
+        periodic_rms=Quantity.of(cycle, "periodic_rms"),
+        turbulent_rms=Quantity.of(cycle, "turbulent_rms"),
         dissipation=_by_kind(component.dissipation) if analysis.options.viscosity else {},
         method=None if spectrum is None else component.method,
         trusted_from=None if spectrum is None else spectrum.trusted_from,
@@ -84,21 +84,21 @@ def _channel(component: Component, analysis: Analysis) -> ChannelResults:
         shares={part: settings.get(f"share_{part}") for part in _SHARES},
         curve=_trusted_bands(component),
         peaks=None if spectrum is None else len(spectrum.peaks),
-        peak_frequency=Estimate.of(peak, "frequency"),
-        peak_width=Estimate.of(peak, "width"),
-        peak_power=Estimate.of(peak, "power"),
+        peak_frequency=Quantity.of(peak, "frequency"),
+        peak_width=Quantity.of(peak, "width"),
+        peak_power=Quantity.of(peak, "power"),
     )
 
 
-def _by_name(moments: Moments) -> dict[str, Estimate]:
-    return {name: Estimate.of(moments, name) for name in ("mean", "rms", "skewness", "flatness")}
+def _by_name(moments: Moments) -> dict[str, Quantity]:
+    return {name: Quantity.of(moments, name) for name in ("mean", "rms", "skewness", "flatness")}
 
 
-def _by_kind(rate: Dissipation | None) -> dict[str, Estimate]:
+def _by_kind(rate: Dissipation | None) -> dict[str, Quantity]:
     return {
-        "whole": Estimate.of(rate if rate and rate.kind == "integral" else None),
-        "inertial_range": Estimate.of(rate, "inertial"),
-        "lower_bound": Estimate.of(rate, "lower_bound"),
+        "whole": Quantity.of(rate if rate and rate.kind == "integral" else None),
+        "inertial_range": Quantity.of(rate, "inertial"),
+        "lower_bound": Quantity.of(rate, "lower_bound"),
     }
 
 

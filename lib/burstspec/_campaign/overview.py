@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._results.forms import REFERENCES, von_karman_for
 from .._support.style import COLOURS, STYLE, drawable, literal, plain_decades
-from .results import DISSIPATIONS, ChannelResults, Estimate, FileResults
+from .results import DISSIPATIONS, ChannelResults, FileResults, Quantity
 from .traverses import Traverse, by_axis
 
 _MARKERS = "os^Dv<"
@@ -59,7 +59,7 @@ def profile_figure(traverses: list[Traverse]) -> Figure:
         if not along[0].axis:
             ax.set_xlim(0, along[0].places[-1] + 1)
         for t in along:
-            points = (values[s].get(title, Estimate()) for s in t.stations)
+            points = (values[s].get(title, Quantity()) for s in t.stations)
             y, errors = np.array([(p.value, p.stderr) for p in points], dtype=float).T
             ax.errorbar(t.places, y, np.nan_to_num(errors), **looks[t.number])
     if named:
@@ -81,9 +81,9 @@ def _label(traverse: Traverse) -> str:
     )
 
 
-def _quantities(results: FileResults) -> dict[str, Estimate]:
+def _quantities(results: FileResults) -> dict[str, Quantity]:
     """What the profiles show of one file, by the title of its panel."""
-    shown: dict[str, Estimate] = {}
+    shown: dict[str, Quantity] = {}
     channels = results.channels
     for c in channels:
         shown |= {
@@ -99,7 +99,7 @@ def _quantities(results: FileResults) -> dict[str, Estimate]:
     shown |= {f"Main peak of {c.name} (Hz)": c.peak_frequency for c in channels}
     for c in channels:
         shown |= {f"ε by {c.name}, {DISSIPATIONS[k]} (m²/s³)": x for k, x in c.dissipation.items()}
-    return shown | {f"Data rate of {channels[0].name} (1/s)": Estimate(channels[0].rate)}
+    return shown | {f"Data rate of {channels[0].name} (1/s)": Quantity(channels[0].rate)}
 
 
 def _titles(files: list[FileResults]) -> list[str]:

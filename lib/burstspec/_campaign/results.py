@@ -18,14 +18,14 @@ DISSIPATIONS = {
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Quantity:
     """A value with its standard error. It is false if the value is not known."""
 
     value: float | None = None
     stderr: float | None = None
 
     @classmethod
-    def of(cls, result: object, member: str = "value") -> "Estimate":
+    def of(cls, result: object, member: str = "value") -> "Quantity":
         """That member of one of the library's results, or of None, with the error beside it."""
         error = "stderr" if member == "value" else f"{member}_stderr"
         return cls(getattr(result, member, None), getattr(result, error, None))
@@ -48,22 +48,22 @@ class ChannelResults:
     weights: str
     arithmetic_mean: float
     spikes_left_out: int
-    moments: dict[str, Estimate]  # of the bursts that were analysed
-    clean: dict[str, Estimate]  # without the spikes that the spectrum leaves out
-    with_spikes: dict[str, Estimate]  # of all bursts, even if the spikes were removed first
-    time_scale: Estimate
-    length: Estimate
+    moments: dict[str, Quantity]  # of the bursts that were analysed
+    clean: dict[str, Quantity]  # without the spikes that the spectrum leaves out
+    with_spikes: dict[str, Quantity]  # of all bursts, even if the spikes were removed first
+    time_scale: Quantity
+    length: Quantity
     noise_rms: float | None
-    intensity: Estimate
+    intensity: Quantity
     intensity_without_noise: float | None
     concerns: list[str]  # the topics that the diagnosis flags
     doubts: list[str]  # the topics of the doubts, the largest first
     grade: str
     grades: dict[str, str]  # by result
-    cycle_frequency: Estimate
-    periodic_rms: Estimate
-    turbulent_rms: Estimate
-    dissipation: dict[str, Estimate]  # by kind; empty if no viscosity was given
+    cycle_frequency: Quantity
+    periodic_rms: Quantity
+    turbulent_rms: Quantity
+    dissipation: dict[str, Quantity]  # by kind; empty if no viscosity was given
     # The rest is of the spectrum, and is unknown if there is none.
     method: str | None
     trusted_from: float | None
@@ -71,16 +71,16 @@ class ChannelResults:
     shares: dict[str, float | None]  # of the variance: below, within, above, and noise
     curve: list[list[float]]  # the frequencies and the densities of the trusted bands
     peaks: int | None
-    peak_frequency: Estimate  # these three are of the most powerful peak
-    peak_width: Estimate
-    peak_power: Estimate
+    peak_frequency: Quantity  # these three are of the most powerful peak
+    peak_width: Quantity
+    peak_power: Quantity
 
 
 @dataclass(frozen=True)
 class StressResult:
     channels: list[str]
-    every: Estimate  # with the spikes
-    clean: Estimate
+    every: Quantity  # with the spikes
+    clean: Quantity
 
 
 @dataclass(frozen=True)
@@ -90,14 +90,14 @@ class FileResults:
     position: list[float]  # x, y and z in m, or empty
     channels: list[ChannelResults]
     stresses: dict[str, StressResult]  # by name, such as U'W'
-    kinetic_energy: Estimate
-    aligned_means: dict[str, Estimate]
+    kinetic_energy: Quantity
+    aligned_means: dict[str, Quantity]
     aligned_stresses: dict[str, StressResult]
     removed: list[str]  # what each condition of --keep removed
     advice: list[str]  # the most useful first
 
 
-_KINDS = {kind.__name__: kind for kind in (Estimate, ChannelResults, StressResult, FileResults)}
+_KINDS = {kind.__name__: kind for kind in (Quantity, ChannelResults, StressResult, FileResults)}
 
 
 def to_json(thing: Any) -> Any:

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import Any
 
 from .._diagnosis.findings import RESULTS
-from .results import ChannelResults, Estimate, FileResults
+from .results import ChannelResults, FileResults, Quantity
 
 Row = dict[str, Any]
 UNITS = {"mean": "_m_s", "rms": "_m_s", "skewness": "", "flatness": ""}  # of the moments' columns
@@ -19,7 +19,7 @@ def rows_of(results: FileResults) -> list[Row]:
 
 
 def _row(channel: ChannelResults, results: FileResults) -> Row:
-    def add(name: str, unit: str, estimate: Estimate) -> None:
+    def add(name: str, unit: str, estimate: Quantity) -> None:
         row.update({name + unit: estimate.value, f"{name}_stderr{unit}": estimate.stderr})
 
     row: Row = dict(zip_longest(("x_m", "y_m", "z_m"), results.position))

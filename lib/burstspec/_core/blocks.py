@@ -43,7 +43,7 @@ class Blocks:
                 UnusedBurstsWarning(
                     f"{unused} of {weighted.size} bursts come after the last complete block and "
                     "are not used.",
-                    "Choose a record_length that divides the duration.",
+                    "In Python, choose a record_length that divides the duration.",
                 ),
                 stacklevel=3,
             )

@@ -149,7 +149,7 @@ def fitted(
         warning = ConvergenceWarning(
             f"The likelihood fit did not converge in {max_iterations} steps, so none of it is "
             "trusted.",
-            "Raise max_iterations, or use increment_spectrum.",
+            "Use the increment method, or in Python raise max_iterations.",
         )
         warnings.warn(warning, stacklevel=3)
     return annotated(spectrum, spikes_excluded=false, repeats_excluded=repeated)

@@ -13,7 +13,7 @@ from .._campaign.component import Component
 from .._campaign.figure import in_bands
 from .._campaign.notes import noting
 from .._campaign.options import Options
-from .._campaign.results import Estimate
+from .._campaign.results import Quantity
 from .._campaign.words import WEIGHTS
 from .._diagnosis.assessment import assess
 from .._diagnosis.findings import doubts, grade, remarks, stated
@@ -78,7 +78,7 @@ def _in_words(component: Component, speed: float) -> list[str]:
     said = component.statements()
     return [
         *(f"{grade(findings, result).capitalize()}: {text}" for result, text in said.items()),
-        f"Skewness {Estimate.of(clean, 'skewness')}, flatness {Estimate.of(clean, 'flatness')}. "
+        f"Skewness {Quantity.of(clean, 'skewness')}, flatness {Quantity.of(clean, 'flatness')}. "
         f"Weights: {WEIGHTS[component.weighted.weights]}.",
         *map(stated, doubts(findings) + remarks(findings)),
     ]

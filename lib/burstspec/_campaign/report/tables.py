@@ -7,7 +7,7 @@ from ..._results.peak import Peak
 from ..._results.spectrum import Spectrum
 from ..._support.table import Table, counted, plus_minus
 from ..analysis import Analysis
-from ..results import ChannelResults, Estimate, FileResults
+from ..results import ChannelResults, FileResults, Quantity
 from ..rows import UNITS, in_a_column
 from ..words import WEIGHTS, trusted_range, variance_in_words
 
@@ -42,7 +42,7 @@ def moment_table(channel: ChannelResults) -> Table:
     if intensity.value is None:
         rows.append([title, "none: there is little mean flow", "", "", ""])
     else:
-        percent = Estimate(100 * intensity.value, 100 * (intensity.stderr or 0.0))
+        percent = Quantity(100 * intensity.value, 100 * (intensity.stderr or 0.0))
         rows.append([title, percent, "intensity", "", ""])
     if (quiet := channel.intensity_without_noise) is not None:
         title = "The same without white noise"
@@ -71,9 +71,9 @@ def peak_table(peaks: list[Peak]) -> Table:
     """The most powerful ones. A harmonic of a steady cycle is a line, and so has no width."""
     rows = (
         [
-            Estimate.of(peak, "frequency"),
-            Estimate.of(peak, "width") if peak.width else "a line",
-            Estimate.of(peak, "power"),
+            Quantity.of(peak, "frequency"),
+            Quantity.of(peak, "width") if peak.width else "a line",
+            Quantity.of(peak, "power"),
         ]
         for peak in peaks[:_MOST_PEAKS]
     )
