@@ -1,6 +1,7 @@
 """The spectrum in space: any estimator, run on the path in place of the time."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -126,6 +127,9 @@ def wavenumber_spectrum(
         found = speed_at_bursts([own, *others], profile)
         path, lengths = travelled(own, found.values, profile.tick, workers), None
     along = Bursts(path, velocity, lengths, source=own.bursts.source, channel=own.bursts.channel)
+    # Along the path, the fluid passes at one metre a metre, and so there is no velocity bias.
+    steady = along.columns.with_speed(partial(np.ones, len(path)))
+    along = replace(along, columns=steady if mapping == "path" else own.bursts.columns)
     estimate_along = partial(estimate_by, method, spikes=spikes, progress=progress, workers=workers)
     spectrum = estimate_along(along)
 
@@ -141,7 +145,7 @@ def wavenumber_spectrum(
         "alignment": found.alignment,
     }
     if mapping == "path" and len(others) == 2:
-        across = [estimate_along(Bursts(path, x.bursts.velocity)) for x in others]
+        across = [estimate_along(Bursts(path, x.bursts.velocity, columns=steady)) for x in others]
         settings["gradient_share"] = _gradient_share([spectrum, *across])
     # The clock's tick is not seen on the path, but filters it all the same.
     unfiltered = 0.0, slot_ceiling(profile.tick * mean_speed)

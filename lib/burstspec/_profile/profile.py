@@ -66,6 +66,8 @@ class Profile(Arrivals):
         sample = self.genuine("interarrival").sample(100_000)
         bursts, weight = sample.bursts, sample.whole().weight
         speed = bursts.columns.speed() if bursts.columns.speed else np.abs(bursts.velocity)
+        if not np.ptp(speed):  # as along a path, so a rate that varies has another cause
+            return 0.0
         mean = np.average(speed, weights=weight) or 1.0
         measured = max(sample.variance, np.average((speed - mean) ** 2, weights=weight))
         plausible = float(_UNMEASURED * measured / mean**2)
