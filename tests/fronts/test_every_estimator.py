@@ -108,7 +108,7 @@ def test_too_few_bursts_and_no_time(estimator):
         (bs.direct_spectrum, {"f_max": np.nan}, "f_max=nan"),
         (bs.direct_spectrum, {"f_max": 0.1}, "fewer than two"),
         (bs.direct_spectrum, {"record_length": 10}, "longer than the data"),
-        (bs.direct_spectrum, {"record_length": 1e-5}, "Too few bursts in a record"),
+        (bs.direct_spectrum, {"record_length": 1e-5}, "Too few bursts in a block"),
         (bs.direct_spectrum, {"record_length": np.timedelta64(1, "ms")}, "finite number"),
         (bs.direct_spectrum, {"correction": "deconvolve"}, "choose 'deconvolution'"),
         (bs.direct_spectrum, {"weights": "interarrival"}, "Use slotted_spectrum"),

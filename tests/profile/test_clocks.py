@@ -59,3 +59,13 @@ def test_a_coarse_clock_leaves_nothing_of_a_cycle_behind():
     u = 8 + turbulence + 2 * np.sin(2 * np.pi * 76.8 * t)
     (line,) = bs.direct_spectrum(bs.Bursts(t.round(3), u)).peaks
     assert line.power == pytest.approx(2 * np.sinc(76.8e-3) ** 2, rel=0.02)
+
+
+@pytest.mark.parametrize("size", [200_000, 270_000, 530_000])
+def test_a_tone_in_a_long_even_record_is_not_lost_among_its_aliases(size):
+    """The search for a cycle thins a long record, by 2, 3 and 5 here."""
+    t = np.arange(size) / 1000
+    turbulence = signal.lfilter([0.3], [1, -0.94], np.random.default_rng(0).standard_normal(size))
+    turbulence = ndimage.gaussian_filter1d(turbulence, 1)
+    average = bs.phase_average(bs.Bursts(t, 8 + turbulence + 2 * np.sin(2 * np.pi * 33.55 * t)))
+    assert average.frequency == pytest.approx(33.55, rel=1e-5)

@@ -117,13 +117,17 @@ class WeightedBursts:
         return other
 
     def thinned(self, start: int, stop: int, most: int) -> Chunk:
-        """That chunk or, if it has over `most` bursts, every so-manyth of them."""
+        """That chunk or, if it has over `most` bursts, a share of them from all over it.
+
+        They are drawn at random, since every third of even samples would alias a tone.
+        """
         step = -(-(stop - start) // most)
         if step == 1:
             return self.chunk(start, stop)
-        indices = np.arange(start, stop, step)
+        indices = np.arange(start, stop - step + 1, step)
+        indices += np.random.default_rng(0).integers(step, size=len(indices))
         time, *rest = self._picked(indices).whole()
-        return Chunk(time + (self.bursts.time[start] - self.bursts.time[0]), *rest)
+        return Chunk(time + (self.bursts.time[indices[0]] - self.bursts.time[0]), *rest)
 
     def whole(self) -> Chunk:
         return self.chunk(0, self.size)
