@@ -103,7 +103,8 @@ def trusted_range(
     good = (relative < LIMIT) & (lower < upper)
     runs = np.flatnonzero(np.diff(good, prepend=False, append=False)).reshape(-1, 2)
     ranges = [(float(lower[start]), float(upper[stop - 1])) for start, stop in runs]
-    return max(ranges, key=lambda run: run[1] / run[0], default=(0.0, 0.0))
+    # Of runs that are equally long the first is taken, whichever way their limits were rounded.
+    return max(ranges, key=lambda run: round(run[1] / run[0], 6), default=(0.0, 0.0))
 
 
 def _relative_budget(
