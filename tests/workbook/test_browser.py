@@ -42,6 +42,10 @@ def lab(tmp_path):
             yield lambda name: f"{url}lab/tree/notebooks/{name}.ipynb?token={token}"
         finally:
             server.terminate()
+            try:
+                server.wait(30)
+            except subprocess.TimeoutExpired:  # on a busy machine it can hang while it shuts down
+                server.kill()
 
 
 def run_all(browser, address):
