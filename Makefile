@@ -5,7 +5,7 @@ LOWEST ?= build/lowest
 RECORDS ?= 200
 SEED ?= 1000
 
-.PHONY: figures test quick lowest lab lint notebooks bench trust sweep docs
+.PHONY: figures test quick lowest windows lab lint notebooks bench trust sweep docs
 
 figures: .venv/installed
 	$(BIN)/burstspec figures --out figures $(if $(PDF),--pdf)
@@ -20,6 +20,10 @@ quick: .venv/installed-test
 lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/pytest -q -n 2 --dist worksteal -m "not slow" tests lib
 	$(LOWEST)/bin/burstspec report data/simulated_traverse/simulated_jet.000001.txt --out $(LOWEST)/results
+
+# The quick tests, a campaign and a notebook on Windows' own Python, under Wine.
+windows:
+	bash tools/windows.sh
 
 lab: .venv/installed
 	$(BIN)/jupyter lab --notebook-dir=. $(if $(filter 0,$(shell id -u)),--allow-root) notebooks/00_start.ipynb

@@ -6,7 +6,7 @@ import pickle
 import shutil
 import subprocess
 import sys
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import matplotlib.pyplot as plt
 import nbformat
@@ -114,7 +114,9 @@ def release(request):
 @pytest.mark.parametrize(
     "path", sorted(SAVED.glob("*/*.pickle")), ids=lambda path: f"{path.parent.name}-{path.stem}"
 )
-def test_each_pickled_result_has_all_of_its_members(path):
+def test_each_pickled_result_has_all_of_its_members(path, monkeypatch):
+    if sys.platform == "win32":  # these come from Linux; a user's would hold paths of Windows
+        monkeypatch.setattr("pathlib.PosixPath", PurePosixPath)
     thing = pickle.loads(path.read_bytes())
     offer = SAVED / f"offer_{path.parent.name}.json"
     offered = json.loads(offer.read_text(encoding="utf-8"))["names"]

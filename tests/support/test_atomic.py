@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 
@@ -33,9 +34,11 @@ def test_every_file_is_on_the_disk_before_any_is_renamed(tmp_path, monkeypatch):
     for name in ("fsync", "replace"):
         monkeypatch.setattr(os, name, lambda *_, name=name: steps.append(name))
     write([tmp_path / "a", tmp_path / "b"])
-    assert steps == ["fsync", "fsync", "replace", "replace", "fsync"]
+    of_the_folder = [] if sys.platform == "win32" else ["fsync"]  # Windows cannot open a folder
+    assert steps == ["fsync", "fsync", "replace", "replace", *of_the_folder]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="no such permissions, and links are restricted")
 def test_a_link_stays_a_link_and_permissions_stay(tmp_path):
     (target := tmp_path / "kept.csv").write_text("old")
     target.chmod(0o640)
