@@ -25,7 +25,6 @@ _SIGNIFICANT = 6.0  # for `Cycle.significance`, which chance reaches in about on
 _KEPT = 0.8  # of a cycle's variance; a phase that keeps less has lost a tenth of the rms
 _SAME_MACHINE = 0.1  # by which a frequency may miss a cycle's, or its multiple, and yet mean it
 _LEFT_OVER = 0.06  # of the turbulence's variance, which raises its rms by 3 %
-_MOST_DOTS = 20_000  # bursts in a plot
 
 
 class EvenInPhase(WeightedBursts):
@@ -159,8 +158,7 @@ def average_by_phase(
         "periodic_rms": (float(cyclic[0]), float(standard_error(cyclic))),
         "turbulent_rms": (float(left[0]), float(standard_error(left))),
     }
-    shown = slice(None, None, weighted.size // _MOST_DOTS + 1)
-    points = turns[shown] % 1, weighted.bursts.velocity[shown]
+    points = turns % 1, weighted.bursts.velocity
     residual = cycle.subtracted_from(weighted.bursts)
     return PhaseAverage(columns, counts.sum(axis=0), totals, settings, residual, points)
 

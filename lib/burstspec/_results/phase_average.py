@@ -125,12 +125,13 @@ class PhaseAverage(Shown):
         Phases with too few bursts are left blank, and shaded. Other keywords go to
         `matplotlib.axes.Axes.errorbar`.
         """
-        from .._support.style import given_or_new, literal
+        from .._support.style import given_or_new, literal, thinned
 
         ax, half = given_or_new(ax), 0.5 / len(self.phase)
         if show_bursts and self._points is not None:
             dots: Any = {"color": "0.6", "markersize": 1.5, "zorder": 1, "rasterized": True}
-            ax.plot(*self._points, ".", label="bursts", **dots)
+            (at, velocity), (some, words) = self._points, thinned(self._points[1])
+            ax.plot(at[some], velocity[some], ".", label=f"bursts{words}", **dots)
         # The first phase is drawn again at the end, where the cycle closes.
         phase = np.append(self.phase, 1)
         mean, stderr, rms = (np.append(x, x[0]) for x in (self.mean, self.mean_stderr, self.rms))
@@ -144,7 +145,7 @@ class PhaseAverage(Shown):
         ax.set(xlim=(0, 1), xlabel="Phase (cycles)", ylabel="Velocity (m/s)")
         ax.set_title(literal(self.settings["source"]))
         ax.margins(y=0.22)
-        ax.legend(loc="upper center", ncols=4, markerscale=4)
+        ax.legend(loc="upper center", ncols=2, markerscale=4)
         return ax
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
