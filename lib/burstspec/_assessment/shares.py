@@ -33,7 +33,7 @@ def variance_shares(
         below = 1 - within - above - noise
     return {
         "share_below": max(below, 0.0),
-        "share_within": within,
+        "share_within": max(within, 0.0),
         "share_above": max(above, 0.0),
         "share_noise": noise,
     }
