@@ -80,7 +80,7 @@ class BatchTerm:
 
         @cache
         def estimates(count: int | None = None) -> tuple[Floats, Floats]:
-            by_psd, by_noise = self._grid.gradients(rows[:count])
+            by_psd, by_noise = self._grid.gradients(rows[:count], self._workers)
             return by_psd * psd, by_noise
 
         by_log_psd, by_noise = estimates(1)

@@ -14,7 +14,7 @@ from ..._support.checks import Floats, Integers
 from ..._support.threads import checkpoint, kernel
 from .lags import LagGrid
 
-SIZE = 32  # bursts in a batch. `log_likelihood` needs a multiple of 8.
+SIZE = 32  # bursts in a batch. `log_likelihood` needs a multiple of 4.
 LEAST_FOR_A_FIT = 500  # bursts
 
 
@@ -97,41 +97,53 @@ def log_likelihood(
     Each K is inverted by Gauss and Jordan's elimination, which takes one burst k at a time. Its
     pivot is then the variance of that burst given those before it, and z[k] is the error of its
     prediction from them. In the end z = K⁻¹u, and the lower triangle of `a` holds 2 − K⁻¹.
+
+    Memory is slower than arithmetic, so four steps are gathered and taken off `a` together, from
+    two of its rows at a time. The 4 × 4 blocks on its diagonal are kept whole for that.
     """
     size, free, total = ticks.shape[1], len(table) - 2, 0.0
-    a, entry, z = np.zeros((size, size)), np.empty((size, size), np.uint32), np.empty(size)
-    # Four steps are gathered and then taken off `a` together, which spares loads and stores.
-    rows, factors = np.empty((4, size)), np.empty((4, size))
+    a, entry, z = np.empty((SIZE, SIZE)), np.empty((SIZE, SIZE), np.uint32), np.empty(SIZE)
+    rows, factors = np.empty((4, SIZE)), np.empty((4, SIZE))
     for b in range(len(ticks)):
-        for i in range(size):
+        for i in range(SIZE):
             for j in range(i):
                 entry[i, j] = min(ticks[b, i] - ticks[b, j], free)
                 a[i, j] = table[entry[i, j]]
+            for j in range(i // 4 * 4, i):
+                a[j, i] = a[i, j]
             a[i, i], z[i] = table[-1], velocity[b, i]
 
-        for k in range(size):
-            step = k % 4
-            for j in range(size):
-                rows[step, j] = a[max(j, k), min(j, k)]
-            for earlier in range(step):
-                factor = factors[earlier, k]
+        for first in range(0, SIZE, 4):
+            for j in range(first):
+                for step in range(4):
+                    rows[step, j] = a[first + step, j]
+            for j in range(first, SIZE):
+                for step in range(4):
+                    rows[step, j] = a[j, first + step]
+            for step in range(4):
+                k = first + step
+                for earlier in range(step):
+                    factor = factors[earlier, k]
+                    for j in range(size):
+                        rows[step, j] -= factor * rows[earlier, j]
+                precision, error = 1 / rows[step, k], z[k]
+                total += (np.log(precision) - precision * error * error) / 2
+                rows[step, k] -= 1  # which leaves the inverse in column k, in place of zeros
                 for j in range(size):
-                    rows[step, j] -= factor * rows[earlier, j]
-            precision, error = 1 / rows[step, k], z[k]
-            total += (np.log(precision) - precision * error**2) / 2
-            rows[step, k] -= 1  # which leaves the inverse in column k, in place of zeros
-            for j in range(size):
-                factors[step, j] = precision * rows[step, j]
-                z[j] -= factors[step, j] * error
-            for i in range(size if step == 3 else 0):
-                p, q, r, s = factors[0, i], factors[1, i], factors[2, i], factors[3, i]
-                for j in range(i // 8 * 8 + 8):  # past the diagonal, to fill the vector registers
-                    a[i, j] -= p * rows[0, j] + q * rows[1, j] + r * rows[2, j] + s * rows[3, j]
+                    factors[step, j] = precision * rows[step, j]
+                    z[j] -= factors[step, j] * error
+            for i in range(0, SIZE, 2):
+                for j in range(i // 4 * 4 + 4):
+                    upper, lower = a[i, j], a[i + 1, j]
+                    for step in range(4):
+                        upper -= factors[step, i] * rows[step, j]
+                        lower -= factors[step, i + 1] * rows[step, j]
+                    a[i, j], a[i + 1, j] = upper, lower
 
-        for i in range(size):  # the derivative by K is (zzᵀ − K⁻¹)/2
+        for i in range(SIZE):  # the derivative by K is (zzᵀ − K⁻¹)/2
             for j in range(i):
                 gradient[entry[i, j]] += z[i] * z[j] + a[i, j]
-            gradient[-1] += (z[i] ** 2 + a[i, i] - 2) / 2
+            gradient[-1] += (z[i] * z[i] + a[i, i] - 2) / 2
     # Each filler is an independent burst of velocity zero, whose share is taken out again.
     fillers = ticks.size - real
     gradient[-1] += fillers / (2 * table[-1])

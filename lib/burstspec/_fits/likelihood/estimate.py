@@ -64,29 +64,27 @@ def fit_spectrum(
     thinning = Thinning(turbulence)
     batch = SIZE / thinning.share
     grid = LagGrid(weighted.rate, profile.resolution, 1 / weighted.duration, f_max, batch)
-    batches = BatchTerm(turbulence, thinning, grid, 1.0, workers)
     shape = replace(outline.shape, f_max=f_max, stiffness=1.0, free_flanks=True)
-    parameters, curvature = _first_guess(shape, outline, increments), None
-    for share in (1 / 216, 1 / 36, 1 / 6):  # most of the steps are taken on few of the bursts
-        if share * weighted.size > _EARLY:
-            some = BatchTerm(turbulence, thinning, grid, share, workers)
-            early = Fit(shape, outline.periodogram, some, report, curvature)
-            parameters = early.maximise(early.at(parameters), iterations, lambda _: True).parameters
-            curvature = early.curvature
+    parameters, curvature, known = _first_guess(shape, outline, increments), None, None
 
-    known = None
-    for remaining in reversed(range(_ROUNDS)):
+    # On a long record, most steps are taken and most splines are added on a share of the bursts.
+    shares = [x for x in (1 / 216, 1 / 36, 1 / 6) if x * weighted.size > _EARLY] + [1.0] * _ROUNDS
+    for done, share in enumerate(shares, 1):
+        if known is None:
+            batches = BatchTerm(turbulence, thinning, grid, share, workers)
         fit = Fit(shape, outline.periodogram, batches, report, curvature)
-        room = _MOST_DETAILS - len(shape.details) if remaining else 0
+        room = _MOST_DETAILS - len(shape.details) if done < len(shares) else 0
         knees: Callable[[Floats], list[Spline]] = shape.knees if room else lambda _: []
-        maximum = fit.maximise(fit.at(parameters, known), iterations, knees)
-        details = list(
-            dict.fromkeys(fit.missing_details(maximum.last) + knees(maximum.parameters))
-        )[:room]
-        if not details:
+        provisional = knees if share == 1 else lambda _: True
+        maximum = fit.maximise(fit.at(parameters, known), iterations, provisional)
+        wanted = fit.missing_details(maximum.last) + knees(maximum.parameters)
+        if details := list(dict.fromkeys(wanted))[:room]:
+            shape, parameters = shape.extended(maximum.last.parameters, details)
+            curvature, known = None, maximum.last.batches if share == 1 else None
+        elif share < 1:
+            parameters, curvature = maximum.parameters, fit.curvature
+        else:
             break
-        shape, parameters = shape.extended(maximum.last.parameters, details)
-        known, curvature = maximum.last.batches, None
     estimate, smooth = result(weighted, profile, turbulence.variance, fit, maximum, band, grid)
     estimate.settings.update(Settings(thinnings=thinning.count, thinning_keeps=thinning.share))
     return Fitted(estimate, smooth, maximum.last.whittle, grid)

@@ -27,6 +27,7 @@ _LONGEST_STEP = 3.0  # in log S
 _TOLERANCE = 0.15  # the gain in log-likelihood that is not worth another pass: half an error
 _LAST_STEP = 3.0, 0.3  # the gain and the length up to which the approximation needs no check
 _STALE = 0.4  # the change in log S after which Fisher's matrix is found anew
+_SAMPLES = 160  # batches from which that matrix is found for the errors; a step may take fewer
 # Standard errors that a missing detail must reach, by its knots a decade. More are tried of the
 # narrow ones, so that chance passes each bar in under 1 % of records.
 _SIGNIFICANT = {12: 4.3, 24: 4.6, 48: 5.2, 96: 5.5, 192: 5.8}
@@ -138,7 +139,7 @@ class Fit:
         parameters = point.parameters
         penalty, on_batches = self.shape.prior(parameters)[1], self._on_batches.jacobian(parameters)
         curvature = (
-            self._fisher(parameters, _STALE, 160)
+            self._fisher(parameters, _STALE, _SAMPLES)
             + self._cheap_derivatives(point.whittle, parameters)[1]
         )
         curvature += 1e-6 * np.eye(len(curvature))
@@ -250,7 +251,7 @@ class Fit:
         """The batches' matrix. An earlier one serves, if log S has changed by under `stale`."""
         old, size = self.curvature, self._batches.size
         # A costly pass deserves a better step, and so more batches in the sample.
-        samples = max(samples, int(np.clip(size // 8000, 64, 256)))
+        samples = max(samples, int(np.clip(size // 12_000, 64, _SAMPLES)))
         if (
             old
             and samples <= 2 * old.samples

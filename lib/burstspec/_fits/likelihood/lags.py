@@ -5,6 +5,7 @@ one by S.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -48,41 +49,48 @@ class LagGrid:
         even = np.linspace(switch, f_max, int((f_max - switch) / widest + 1.999))[1:]
         edges = np.concatenate([lowest, np.geomspace(knee, switch, count), even])
         self.frequency, self.width = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
-        self._angle = 2 * np.pi * step * self.frequency
-        # The phase moves finufft's modes, which lie about zero, to the lags from zero.
-        self._factor = self.width * np.exp(0.5j * self.size * self._angle)
+        # A cosine is half a wave at +f and half at −f. The phase moves finufft's modes, which lie
+        # about zero, to the lags from zero.
+        self._angle = 2 * np.pi * step * np.append(self.frequency, -self.frequency)
+        self._factor = np.tile(self.width / 2, 2) * np.exp(0.5j * self.size * self._angle)
 
     def tables(self, psd: Floats, noise: Floats, workers: int | None = 1) -> Floats:
         """One table for each row of `psd` and each noise variance."""
         tables = np.zeros((len(psd), self.size + 2))
 
-        # A cosine is half a wave at +f and half at −f, and those two add up to a real number. So
-        # one complex transform serves two rows, as its real and its imaginary part.
-        angle = np.append(self._angle, -self._angle)
-        factor = np.append(self._factor, self._factor.conj()) / 2
+        def to_lags(rows: Any) -> Any:
+            return self._transform(1, np.tile(rows, 2) * self._factor)
 
-        def transform(start: int) -> None:
-            real, imaginary = slice(start, start + _ROWS, 2), slice(start + 1, start + _ROWS, 2)
-            pairs, second = psd[real].astype(complex), len(psd[imaginary])
-            pairs.imag[:second] = psd[imaginary]
-            modes = self._transform(1, angle, np.ascontiguousarray(np.tile(pairs, 2) * factor))
-            tables[real, :-2], tables[imaginary, :-2] = modes.real, modes.imag[:second]
-
-        if len(psd) == 1:
-            transform(0)
-        else:
-            thread_map(transform, range(0, len(psd), _ROWS), workers)
+        _in_pairs(to_lags, psd, tables[:, :-2], workers)
         tables[:, -1] = tables[:, 0] + noise
         return tables
 
-    def gradients(self, by_entry: Floats) -> tuple[Floats, Floats]:
+    def gradients(self, by_entry: Floats, workers: int | None = 1) -> tuple[Floats, Floats]:
         """Rows of derivatives by table entry, turned into those by `psd` and by the noise."""
-        by_lag = by_entry[:, :-2].astype(complex)
-        by_lag[:, 0] += by_entry[:, -1]
-        by_psd = self._transform(2, self._angle, by_lag) * self._factor
-        return by_psd.real, by_entry[:, -1]
+        by_psd = np.empty((len(by_entry), len(self.width)))
 
-    def _transform(self, kind: int, angle: Floats, rows: Any) -> Any:
+        def to_frequencies(rows: Any) -> Any:
+            return np.add(*np.hsplit(self._transform(2, rows) * self._factor, 2))
+
+        _in_pairs(to_frequencies, by_entry[:, :-2], by_psd, workers)
+        return by_psd + by_entry[:, -1:] * self.width, by_entry[:, -1]
+
+    def _transform(self, kind: int, rows: Any) -> Any:
         planned = plan(kind, self.size, len(rows), self._tolerance, 1, upsampfac=2.0)
-        planned.setpts(angle)
-        return planned.execute(rows).reshape(len(rows), -1)
+        planned.setpts(self._angle)
+        return planned.execute(np.ascontiguousarray(rows)).reshape(len(rows), -1)
+
+
+def _in_pairs(
+    transform: Callable[[Any], Any], rows: Floats, results: Floats, workers: int | None
+) -> None:
+    """A transform that keeps real rows real serves two at once, as a real and an imaginary part."""
+
+    def some(start: int) -> None:
+        real, imaginary = slice(start, start + _ROWS, 2), slice(start + 1, start + _ROWS, 2)
+        pairs, second = rows[real].astype(complex), len(rows[imaginary])
+        pairs.imag[:second] = rows[imaginary]
+        found = transform(pairs)
+        results[real], results[imaginary] = found.real, found.imag[:second]
+
+    thread_map(some, range(0, len(rows), _ROWS), workers)
