@@ -18,6 +18,16 @@ def sample_indices(size: int, count: int) -> Integers:
     return np.r_[tuple(runs(size, count // 8, 8))]
 
 
+def spread_indices(size: int, most: int) -> Integers:
+    """Up to `most` of `size` bursts, each drawn at random from its own stretch of the record.
+
+    Taking every third of even samples instead would alias a tone.
+    """
+    step = -(-size // most)
+    starts = np.arange(0, size - step + 1, step)
+    return starts + np.random.default_rng(0).integers(step, size=len(starts))
+
+
 def is_sampled(size: int, count: int) -> bool:
     """A record under twice the `count` is used whole, lest the holes between runs be short."""
     return size >= 2 * count

@@ -10,8 +10,9 @@ from .._bursts import Bursts, check_bursts
 from .._support.checks import Floats, Integers, one_of
 from .._support.choices import Weights
 from .._support.settings import Settings
+from .._support.threads import checkpoint
 from .._version import __version__
-from .sample import is_sampled, sample_indices
+from .sample import is_sampled, sample_indices, spread_indices
 
 LEAST_BURSTS = 32  # for a spectrum
 # On inter-arrival weights, in mean intervals. Under 1 % of Poisson's intervals are longer.
@@ -96,6 +97,7 @@ class WeightedBursts:
         origin = float(np.sort(velocity[:1001])[min(self.size, 1001) // 2])
         sums = np.zeros(3)
         for start in range(0, self.size, _CHUNK):
+            checkpoint()
             stop = min(start + _CHUNK, self.size)
             weight, shifted = self._pair_weights(start, stop)[0], velocity[start:stop] - origin
             product = weight * shifted
@@ -117,15 +119,10 @@ class WeightedBursts:
         return other
 
     def thinned(self, start: int, stop: int, most: int) -> Chunk:
-        """That chunk or, if it has over `most` bursts, a share of them from all over it.
-
-        They are drawn at random, since every third of even samples would alias a tone.
-        """
-        step = -(-(stop - start) // most)
-        if step == 1:
+        """That chunk or, if it has over `most` bursts, a share of them from all over it."""
+        if stop - start <= most:
             return self.chunk(start, stop)
-        indices = np.arange(start, stop - step + 1, step)
-        indices += np.random.default_rng(0).integers(step, size=len(indices))
+        indices = start + spread_indices(stop - start, most)
         time, *rest = self._picked(indices).whole()
         return Chunk(time + (self.bursts.time[indices[0]] - self.bursts.time[0]), *rest)
 

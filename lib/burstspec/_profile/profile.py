@@ -27,9 +27,7 @@ from .stuck import stuck_bursts
 
 _UNMEASURED = 1.5  # the most variance that another component has, over that of a measured one
 _MOST_CYCLES = 4  # whose frequencies have nothing in common, as from several machines
-_ROUNDED = (
-    4  # bursts that share each value; steps that fewer share are under a hundredth of the rms
-)
+_ROUNDED = 4  # bursts that share each value; steps that fewer share are under 1 % of the rms
 
 
 class Profile(Arrivals):
@@ -67,8 +65,10 @@ class Profile(Arrivals):
 
     def genuine(self, weights: Weights | None = None) -> WeightedBursts:
         """The bursts with those weights, and with none on the false ones."""
-        weighted = WeightedBursts(self.bursts, weights).without(self.outliers.false)
-        return self._genuine.setdefault(weighted.weights, weighted)  # which keeps its moments
+        weighted = WeightedBursts(self.bursts, weights)
+        if weighted.weights not in self._genuine:  # the one that is kept remembers its moments
+            self._genuine[weighted.weights] = weighted.without(self.outliers.false)
+        return self._genuine[weighted.weights]
 
     @cached_property
     def speed_variance(self) -> float:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from ..._core.binning import from_grid, on_grid
-from ..._core.sample import interval_classes
+from ..._core.sample import interval_classes, spread_indices
 from ..._support.checks import Floats, Integers
 from ..._support.error_components import GROUPS
 
@@ -19,6 +19,7 @@ Amplitudes = NDArray[np.complexfloating[Any, Any]]
 
 MOST_HARMONICS = 256  # enough for a wake that lasts under a hundredth of the cycle
 _TABLE = 1 << 14  # phases; interpolating between them costs the last harmonic 0.1 %
+_PLAIN = 250_000  # bursts in a plain fit, which is a thousand for each of the most harmonics
 _PAIRS = 20_000  # that the curvature of the generalised fit is taken from
 # A harmonic is worth fitting if it has this many times the power that chance gives it. Akaike's
 # criterion has 2, which too often runs on into the noise.
@@ -40,7 +41,12 @@ def slope(shape: Amplitudes, turns: Floats) -> Floats:
 
 
 def plain_fit(turns: Floats, u: Floats, weight: Floats, count: int) -> Amplitudes:
-    """Weighted least squares. Products of harmonics are harmonics, so one sum over bursts does."""
+    """Weighted least squares. Products of harmonics are harmonics, so one sum over bursts does.
+
+    It serves as a first guess, and to track against. So a share of a long record is enough.
+    """
+    some = spread_indices(len(u), _PLAIN)
+    turns, u, weight = turns[some], u[some], weight[some]
     overlap = _harmonic_sums(turns, weight, 2 * count)
     overlap[0] *= 1 + _RIDGE
     sums = _harmonic_sums(turns, weight * u, count)
@@ -59,7 +65,8 @@ def fit(time: Floats, turns: Floats, u: Floats, weight: Floats) -> tuple[Amplitu
         order = np.lexsort((np.random.default_rng(0).random(len(time)), time))
         turns, u, weight = turns[order], u[order], weight[order]
     most = int(np.clip(np.count_nonzero(weight) // BURSTS_A_HARMONIC, 1, MOST_HARMONICS))
-    count = min(16, most)
+    # In a long record, a second fit would cost more than spare harmonics in the first.
+    count = min(16 if len(u) < _PLAIN else 64, most)
     while True:
         shape, significance = _generalised_fit(time, turns, u, weight, count)
         if shape.shape[1] - 1 <= count / 2 or count == most:
@@ -104,8 +111,10 @@ def _generalised_fit(
         residual = u - evaluate(_as_complex(parameters), turns)
         innovation = precision * (residual - shared * np.roll(residual, 1))
         pull = innovation - np.roll(shared * innovation, -1)
+        # These are sums of what the fit leaves, so their aliases are slight on a coarser grid.
         by_group = [
-            _as_real(_harmonic_sums(turns[a:b], pull[a:b], count)) for a, b in pairwise(edges)
+            _as_real(_harmonic_sums(turns[a:b], pull[a:b], count, 64 * count))
+            for a, b in pairwise(edges)
         ]
         total = np.sum(by_group, axis=0)
         parameters = parameters + linalg.cho_solve((root, True), total)
@@ -138,10 +147,10 @@ def _correlation_with_previous(time: Floats, residual: Floats, weight: Floats) -
     return usable * np.interp(intervals, [intervals[c].mean() for c in classes], correlation)
 
 
-def _harmonic_sums(turns: Floats, values: Floats, count: int) -> Amplitudes:
-    """Σ values × exp(−2πik·turns), for k from 0 to `count`."""
-    sums = np.fft.rfft(on_grid(turns * _TABLE, values, _TABLE))[: count + 1]
-    return sums / np.sinc(np.arange(count + 1) / _TABLE) ** 2
+def _harmonic_sums(turns: Floats, values: Floats, count: int, size: int = _TABLE) -> Amplitudes:
+    """Σ values × exp(−2πik·turns), for k from 0 to `count`, from a grid of that `size`."""
+    sums = np.fft.rfft(on_grid(turns * size, values, size))[: count + 1]
+    return sums / np.sinc(np.arange(count + 1) / size) ** 2
 
 
 def _design(turns: Floats, count: int) -> Floats:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
-from ..._core.fourier_sums import plan
+from ..._core.binning import on_grid
 from ..._core.weights import Chunk, WeightedBursts
 from ..._support.checks import Floats
 from ..lines import background, log_likelihood_ratio, periodogram
@@ -32,6 +32,7 @@ _STEADY = 0.25
 SHORTEST_PART = 100  # bursts. A pure tone in them has 50 times the offset: twice what is asked.
 _WIDEST = 4096  # frequencies in a line: a 32nd of a periodogram
 _ALIKE = 5  # lines whose widths differ by less are examined alike
+_OVERSAMPLING = 8  # grid points in the shortest period. An alias keeps under 1/2400 of its power.
 _LEAST_BESIDE = 8  # frequencies beside a band, which give its background to a half
 
 
@@ -129,14 +130,16 @@ def rough_turns(chunk: Chunk, line: Line) -> Floats | None:
 
 def _modes(time: Floats, strength: Floats, centre: float, period: float, reach: int) -> Any:
     """Fourier sums at `centre` + k / `period`, for k from −`reach` to `reach`."""
-    shifted: Any = strength + 0j
+    size, k = scipy.fft.next_fast_len(_OVERSAMPLING * reach), np.arange(-reach, reach + 1)
+    position = time * (size / period)
     if centre:  # within one turn, single precision is ample, and several times as fast
         turns = centre * time
         phase = (2 * np.pi * (np.rint(turns) - turns)).astype(np.float32)
-        shifted.real, shifted.imag = strength * np.cos(phase), strength * np.sin(phase)
-    planned = plan(1, 2 * reach + 1, 1, 1e-5, -1, upsampfac=2.0, spread_sort=0)
-    planned.setpts(2 * np.pi / period * time)
-    return planned.execute(shifted)
+        real, imaginary = (on_grid(position, strength * x(phase), size) for x in (np.cos, np.sin))
+        series = real + 1j * imaginary
+    else:
+        series = on_grid(position, strength, size)
+    return scipy.fft.fft(series)[k] / np.sinc(k / size) ** 2
 
 
 def _stands_alone(modes: Any, sampling: Any, cycles: float) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._support.checks import Floats, Integers
+from ..._support.threads import checkpoint
 
 NEIGHBOURS = 31  # bursts that give the local level and spread
 CHUNK = 1 << 16  # bursts that are looked at together, to spare the memory
@@ -42,6 +43,7 @@ def distant_bursts(velocity: Floats, threshold: float, false: Integers) -> Dista
     windows = sliding_window_view(others, min(NEIGHBOURS, len(others)))
     found = []
     for start in range(0, len(velocity), CHUNK):
+        checkpoint()
         distance = np.abs(velocity[start : start + CHUNK] - centre)
         suspects = start + np.flatnonzero(distance > threshold * spread)
         place = suspects - np.searchsorted(false, suspects)  # among the others

@@ -5,12 +5,11 @@ import numpy as np
 from ..._bursts import Bursts
 from ..._core.sample import interval_classes, sample_of
 from ..._support.checks import Floats, Integers
+from ..._support.threads import checkpoint
 from .distance import CHUNK, GAUSSIAN, NEIGHBOURS, quantiles
 from .evidence import periodic
 
-_LEAST_INTERVALS = (
-    400  # for three classes, so that the change can be seen to grow with the interval
-)
+_LEAST_INTERVALS = 400  # for three classes, in which the change is seen to grow with the interval
 _ALONE = 2 / 3  # of the jumps, that must stand alone: two for each that may be flow
 
 
@@ -50,6 +49,7 @@ def _improbable_jumps(bursts: Bursts, threshold: float) -> Integers:
 
     found = []
     for start in range(0, len(t), CHUNK):
+        checkpoint()
         change = np.abs(np.diff(u[start : start + CHUNK + 1]))
         jumps = start + np.flatnonzero(change > threshold * usual[0])
         jumps = jumps[size(jumps) > threshold]
