@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.fft import next_fast_len
 
 from ..._core.fourier_sums import plan
 from ..._profile.grids import round_down
@@ -16,7 +17,6 @@ from ..._support.checks import Floats
 from ..._support.threads import thread_map
 
 _PER_DECADE = 768
-_ROWS = 16  # that one thread transforms together
 
 
 class LagGrid:
@@ -35,7 +35,7 @@ class LagGrid:
         if resolution > step / 20:
             step = resolution * max(round(step / resolution), 1)
         self.step = step
-        self.size = 2 ** math.ceil(math.log2(max(1.7 * batch / rate / step, 4)))
+        self.size = 2 * next_fast_len(math.ceil(max(1.7 * batch / rate / step, 4) / 2), real=True)
         # finufft refuses a tolerance that rounding in the phases would not let it meet.
         self._tolerance = max(3e-16 * self.size, 1e-12)
         f_max = min(f_max, 0.5 / step)
@@ -53,13 +53,14 @@ class LagGrid:
         # about zero, to the lags from zero.
         self._angle = 2 * np.pi * step * np.append(self.frequency, -self.frequency)
         self._factor = np.tile(self.width / 2, 2) * np.exp(0.5j * self.size * self._angle)
+        self._idle_plans: dict[int, list[Any]] = {1: [], 2: []}  # one thread at a time may use each
 
     def tables(self, psd: Floats, noise: Floats, workers: int | None = 1) -> Floats:
         """One table for each row of `psd` and each noise variance."""
         tables = np.zeros((len(psd), self.size + 2))
 
-        def to_lags(rows: Any) -> Any:
-            return self._transform(1, np.tile(rows, 2) * self._factor)
+        def to_lags(row: Any) -> Any:
+            return self._transform(1, np.tile(row, 2) * self._factor)
 
         _in_pairs(to_lags, psd, tables[:, :-2], workers)
         tables[:, -1] = tables[:, 0] + noise
@@ -69,16 +70,21 @@ class LagGrid:
         """Rows of derivatives by table entry, turned into those by `psd` and by the noise."""
         by_psd = np.empty((len(by_entry), len(self.width)))
 
-        def to_frequencies(rows: Any) -> Any:
-            return np.add(*np.hsplit(self._transform(2, rows) * self._factor, 2))
+        def to_frequencies(row: Any) -> Any:
+            return (self._transform(2, row) * self._factor).reshape(2, -1).sum(axis=0)
 
         _in_pairs(to_frequencies, by_entry[:, :-2], by_psd, workers)
         return by_psd + by_entry[:, -1:] * self.width, by_entry[:, -1]
 
-    def _transform(self, kind: int, rows: Any) -> Any:
-        planned = plan(kind, self.size, len(rows), self._tolerance, 1, upsampfac=2.0)
-        planned.setpts(self._angle)
-        return planned.execute(np.ascontiguousarray(rows)).reshape(len(rows), -1)
+    def _transform(self, kind: int, row: Any) -> Any:
+        try:
+            planned = self._idle_plans[kind].pop()
+        except IndexError:
+            planned = plan(kind, self.size, 1, self._tolerance, 1, upsampfac=2.0)
+            planned.setpts(self._angle)
+        transformed = planned.execute(row)
+        self._idle_plans[kind].append(planned)
+        return transformed
 
 
 def _in_pairs(
@@ -86,11 +92,9 @@ def _in_pairs(
 ) -> None:
     """A transform that keeps real rows real serves two at once, as a real and an imaginary part."""
 
-    def some(start: int) -> None:
-        real, imaginary = slice(start, start + _ROWS, 2), slice(start + 1, start + _ROWS, 2)
-        pairs, second = rows[real].astype(complex), len(rows[imaginary])
-        pairs.imag[:second] = rows[imaginary]
-        found = transform(pairs)
-        results[real], results[imaginary] = found.real, found.imag[:second]
+    def pair(first: int) -> None:
+        second = min(first + 1, len(rows) - 1)
+        both = transform(rows[first] + 1j * rows[second])
+        results[first], results[second] = both.real, both.imag
 
-    thread_map(some, range(0, len(rows), _ROWS), workers)
+    thread_map(pair, range(0, len(rows), 2), workers)
