@@ -1,5 +1,6 @@
 """Files that leave something to be inferred, and refusals whose examples must work."""
 
+import ast
 import gzip
 import pickle
 import re
@@ -275,12 +276,10 @@ def test_gzip(save, monkeypatch):
 
 def in_a_shell(flags):
     """The options that the command takes from these flags."""
-    out = subprocess.check_output(["sh", "-c", f"printf '%s\\n' {flags}"], text=True)
-    context = main.commands["spectrum"].make_context("spectrum", ["file", *out.splitlines()])
-    return context.params
+    echo = f'"{sys.executable}" -S -c "import sys; print(ascii(sys.argv[1:]))" {flags}'
+    arguments = ast.literal_eval(subprocess.check_output(echo, shell=True, text=True))
+    return main.commands["spectrum"].make_context("spectrum", ["file", *arguments]).params
 
-
-needs_a_shell = pytest.mark.skipif(sys.platform == "win32", reason="no POSIX shell")
 
 REFUSED = {
     "SI with no units": table("time,velocity,residence", MS / 1e3, U, US / 1e6),
@@ -297,7 +296,6 @@ REFUSED = {
 }
 
 
-@needs_a_shell
 @pytest.mark.parametrize("content", REFUSED.values(), ids=REFUSED)
 def test_the_example_of_a_refusal_reads_the_file(save, content):
     path = save(content)
@@ -309,7 +307,6 @@ def test_the_example_of_a_refusal_reads_the_file(save, content):
     assert_right(read(path, **options))
 
 
-@needs_a_shell
 @pytest.mark.parametrize(
     "sheet", ["Run 1", "a&b", "$HOME", "it's", 'a "b"', "-x", "#1", "a;b", "~"]
 )

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import sys
 import warnings
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -110,10 +111,10 @@ def spelled(**options: object) -> str:
     flags = []
     for name, value in options.items():
         text = str(value)
-        if re.search(r'[$`"\\!]', text):
+        if re.search(r'[$`"\\!]', text) and sys.platform != "win32":
             text = shlex.quote(text)
-        elif not re.fullmatch(r"[\w./+-]+", text):
-            text = f'"{text}"'  # the quotes that Windows knows too
+        elif not re.fullmatch(r"[\w./+-]+", text):  # Windows knows only double quotes
+            text = '"{}"'.format(text.replace('"', '""'))
         flags.append(f"--{name.replace('_', '-')}{'=' if str(value)[:1] == '-' else ' '}{text}")
     return f"{python} in Python, or {' '.join(flags)} on the command line"
 

@@ -12,6 +12,7 @@ from itertools import chain, islice
 
 import numpy as np
 
+from .._support.table import counted
 from .blocks import Parsed, Readers, parse_block
 from .cells import Dialect, excerpt, filled, numbers_in, split, values_in
 from .clock import Clock
@@ -214,7 +215,9 @@ def _row(
     if len(cells) != dialect.width:
         count = min(len(cells), max(filled(cells), dialect.width))
         if count != dialect.width and not (count < dialect.width and count in ends):
-            raise ValueError(f"has {count} cells, not {dialect.width}. Mend or delete it:")
+            raise ValueError(
+                f"has {counted(count, 'cell')}, not {dialect.width}. Mend or delete it:"
+            )
         cells = cells + [""] * (dialect.width - count)
     row = []
     for i, read in readers.items():
