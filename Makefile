@@ -5,13 +5,16 @@ LOWEST ?= build/lowest
 RECORDS ?= 200
 SEED ?= 1000
 
-.PHONY: figures test quick lowest windows lab lint notebooks bench trust sweep docs
+.PHONY: figures test studies quick lowest windows lab lint notebooks bench trust sweep docs
 
 figures: .venv/installed
 	$(BIN)/burstspec figures --out figures $(if $(PDF),--pdf)
 
 test: .venv/installed-test
-	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadfile
+	$(BIN)/pytest --nbval --nbval-current-env -n 2 --dist loadfile --no-loadscope-reorder -m "not study"
+
+studies: .venv/installed-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m study tests
 
 quick: .venv/installed-test
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow" tests lib

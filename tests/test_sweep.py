@@ -27,6 +27,7 @@ def test_a_long_record_gets_its_answers(seed, case):
 
 
 @pytest.mark.slow
+@pytest.mark.study
 def test_the_likelihood_of_a_record_too_long_to_keep_its_blocks():
     """From 5,400,000 bursts it also makes all three of its early fits on parts of the record."""
     record = sweep.draw(0, 5_500_000, "fine")
@@ -34,3 +35,9 @@ def test_the_likelihood_of_a_record_too_long_to_keep_its_blocks():
     between = (bands.frequency > 1) & (bands.frequency < 30)
     assert bands.trusted_from < 1 < 300 < bands.trusted_up_to
     assert np.abs(bands.psd / record.true_psd(bands.frequency) - 1)[between].max() < 0.1
+
+
+def test_batches_that_are_cut_anew_for_each_pass_give_the_same_spectrum(monkeypatch, short_flow):
+    kept = bs.likelihood_spectrum(short_flow.bursts)
+    monkeypatch.setattr("burstspec._fits.likelihood.batch_term._MOST_KEPT", 0)
+    assert np.array_equal(bs.likelihood_spectrum(short_flow.bursts).psd, kept.psd)

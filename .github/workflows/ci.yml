@@ -12,6 +12,13 @@ jobs:
       - uses: actions/checkout@v4
       - run: bash .ci/run
 
+  # What would take `.ci/run` past its 25 minutes.
+  studies:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - run: make studies figures
+
   # What `make windows` runs under Wine, on the real systems.
   other-systems:
     strategy:

@@ -223,6 +223,7 @@ def test_no_cycle_is_claimed_in_measured_turbulence_or_shedding(boundary_layer_f
 
 
 @pytest.mark.slow
+@pytest.mark.study
 def test_errors_match_the_scatter_and_the_cycle_is_not_counted_in_them():
     rows = []
     for seed in range(40):

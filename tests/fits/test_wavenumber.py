@@ -221,6 +221,7 @@ def test_the_boundary_layer_supports_a_bound_on_which_both_components_agree(real
 
 
 @pytest.mark.slow
+@pytest.mark.study
 def test_the_dissipations_error_matches_the_scatter_over_seeds():
     found = []
     for seed in range(40):

@@ -52,7 +52,11 @@ def test_moments_match_scipy_and_the_errors_of_independent_samples():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("density", "scales"), [(0.1, 10_000), (1, 2000), (10, 400), (100, 150)])
+@pytest.mark.parametrize(
+    ("density", "scales"),
+    [(1, 2000)]
+    + [pytest.param(*x, marks=pytest.mark.study) for x in [(0.1, 10_000), (10, 400), (100, 150)]],
+)
 def test_errors_match_the_scatter_over_seeds(density, scales):
     rows = []
     for seed in range(100):

@@ -75,6 +75,7 @@ def test_a_windows_smoothing_matches_its_transform_in_lag(name):
 
 
 @pytest.mark.slow
+@pytest.mark.study
 def test_a_peaks_errors_match_how_far_its_numbers_are_from_the_truth():
     found = [bs.increment_spectrum(wake(seed)[0]).peaks for seed in range(40)]
     assert np.mean([len(peaks) for peaks in found]) < 1.1
@@ -152,6 +153,7 @@ def test_the_measured_rod_wakes_peak_agrees_with_welch(real_data, seed):
 
 
 @pytest.mark.slow
+@pytest.mark.study
 def test_a_part_of_the_survey():
     """The rates in docs/estimators.md give these bounds: each is passed by chance under 1 %."""
     results = [survey.scores(seed)[0] for seed in range(5000, 5032)]
