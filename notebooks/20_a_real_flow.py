@@ -226,7 +226,7 @@ check("Its trusted range ends well before that", blinded.trusted_up_to, below=5,
 
 # %% [markdown]
 # On the left the deconvolution follows the wind to a few tenths of a hertz, and the likelihood
-# about ten times as far. Each fails in its own way.
+# ten to fifteen times as far. Each fails in its own way.
 #
 # **The deconvolution scatters.** Even inside its trusted range one band can be off by half.
 # The 15 % that the range allows is a standard error, and not a bound. Its dip near 0.06 Hz is
@@ -298,7 +298,7 @@ wb.explore("real flow")
 # %% [markdown]
 # ## What we learnt
 #
-# - Both methods work on real, strong turbulence, and the likelihood reaches about ten times as far.
+# - Both methods work on real, strong turbulence, and the likelihood reaches over ten times as far.
 # - The deconvolution fails by scatter, which is plain to see. The likelihood fails smoothly, so
 #   heed its trusted range.
 # - With a dead time, residence-time weights overcorrect the velocity bias.

@@ -1,6 +1,6 @@
 """What a version of burstspec offers, as plain data. `tests/saved/` holds that of each release.
 
-Usage, from the top of a checkout of the released commit: python tests/released.py COMMIT
+Usage, from the top of a checkout of the release: python tests/released.py VERSION
 """
 
 import dataclasses
@@ -182,8 +182,8 @@ def save_files(folder):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    commit, saved = sys.argv[1], ROOT / "tests" / "saved"
-    (saved / f"offer_{commit}.json").write_text(offer_as_json(), encoding="utf-8")
-    (saved / commit).mkdir()
-    save_pickles(saved / commit)
-    save_files(saved / commit)
+    name, saved = sys.argv[1], ROOT / "tests" / "saved"
+    (saved / f"offer_{name}.json").write_text(offer_as_json(), encoding="utf-8")
+    (saved / name).mkdir()
+    save_pickles(saved / name)
+    save_files(saved / name)

@@ -106,7 +106,7 @@ def test_a_saved_summary_is_recognised_and_its_columns_stay(tmp_path):
             assert float(after[key]) == pytest.approx(float(before[key])), key
 
 
-@pytest.fixture(params=["6d82821", "5cf3fc9"])
+@pytest.fixture(params=["6d82821", "5cf3fc9", "0.4.0"])
 def release(request):
     return SAVED / request.param
 
