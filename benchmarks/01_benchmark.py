@@ -39,6 +39,7 @@ from importlib.metadata import version
 from itertools import pairwise
 from pathlib import Path
 
+import finufft
 import nifty_ls
 import numpy as np
 import scipy.fft
@@ -130,6 +131,19 @@ def floor():
         return sum(pool.map(lambda _: scipy.fft.fft(grid)[0], range(records)))
 
 
+def finufft_alone():
+    """The sums over the bursts and their FFTs, with none of the work before and after them."""
+
+    def some(first):
+        plan, modes = plans[first], np.empty(frequencies + 1, complex)
+        for angle, strengths in prepared[first::cores]:
+            plan.setpts(angle)
+            plan.execute(strengths, out=modes)
+
+    with ThreadPoolExecutor(cores) as pool:
+        return list(pool.map(some, range(cores)))
+
+
 def plain_sum():
     total = 0
     for time_, values, weights in pieces:
@@ -144,10 +158,14 @@ def error(values, exact):
 
 
 some = np.unique(np.geomspace(1, frequencies, 40).round().astype(int) - 1)
+prepared = [(2 * np.pi * time_, values + 0j) for time_, values, _ in pieces]
+as_ours = {"eps": 1e-9, "nthreads": 1, "upsampfac": 1.25, "spread_sort": 0}
+plans = [finufft.Plan(1, (frequencies + 1,), **as_ours) for _ in range(cores)]
 direct = partial(bs.direct_spectrum, bursts, record_length=1, f_max=frequencies)
 race(
     {
         "FFT floor": floor,
+        "finufft alone": finufft_alone,
         "direct, not assessed": partial(direct, correction="offset", assess=False),
         "direct, offset removed": partial(direct, correction="offset"),
         "direct, deconvolved": direct,
@@ -162,6 +180,7 @@ seconds["NumPy, plain sum"] *= frequencies / len(some)
 exact = partial(by_record, partial(astropy, at=f[some], method="cython"))
 accuracy = {
     "FFT floor": None,
+    "finufft alone": None,
     **{
         name: error(results[name].psd[some], results["NumPy, plain sum"])
         for name in ("direct, not assessed", "direct, offset removed")
@@ -299,7 +318,7 @@ wb.Table(["Estimate", "s"], [[k, v] for k, v in seconds.items() if "tracked" in 
 # %%
 rows = []
 for name, result in results.items():
-    if isinstance(result, bs.Spectrum):
+    if isinstance(result, bs.Spectrum) and "rotor" not in name:  # which has another truth
         centre, errors = wb.band_errors(result, flow.true_psd, low=46, high=1e4)
         worst = np.abs(errors[centre < 300]).max()
         rows.append([name, seconds[name], f"{worst:.1%}", wb.reach(centre, np.abs(errors))])

@@ -31,7 +31,10 @@ import sys
 import tarfile
 import tempfile
 import time
+import warnings
+from functools import partial
 from pathlib import Path
+from timeit import repeat, timeit
 
 import numpy as np
 
@@ -118,7 +121,6 @@ for key, now in redraws[1].items():
     measured = "a file" in key or key == "real flow"
     waits.append([f"redraw: {key}", redraws[0].get(key), now, 0.5 if measured else 0.3])
 
-scratch.cleanup()
 wb.Table(
     ["Wait", f"{release} (s)", "now (s)", "ratio", "target (s)", ""],
     [
@@ -126,3 +128,34 @@ wb.Table(
         for what, before, now, limit in waits
     ],
 )
+
+# %% [markdown]
+# ## What these waits are made of
+#
+# A command cannot be quicker than Python's start with the libraries that it needs, nor a redraw
+# than Matplotlib's drawing of the finished figure. A new time range needs a new fit.
+
+# %%
+starting = """
+import io, finufft, numba, polars, scipy.fft, scipy.linalg, scipy.ndimage, scipy.sparse
+from matplotlib.figure import Figure
+
+Figure().subplots().figure.savefig(io.BytesIO())
+"""
+parts = [
+    [
+        "importing the libraries, and an empty plot",
+        min(run("now", "-c", starting)[0] for _ in "ab"),
+    ],
+    ["a report once the kernels are compiled", command("now", "report")],
+]
+for name in ("records", "deconvolution"):
+    figure = wb.explore(name).figure
+    draw = partial(figure.savefig, io.BytesIO(), format="raw")
+    parts.append([f"drawing the explorer of {name}", min(repeat(draw, number=1, repeat=3))])
+with warnings.catch_warnings(action="ignore"):  # of the file's false burst
+    fits = [partial(bs.likelihood_spectrum, bs.read(path), progress=False) for _ in range(3)]
+    parts.append(["the likelihood of the file", min(timeit(fit, number=1) for fit in fits)])
+
+scratch.cleanup()
+wb.Table(["Part", "s"], parts)
