@@ -6,6 +6,7 @@ import flows
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import burstspec as bs
 
@@ -315,3 +316,14 @@ def test_a_tone_at_half_the_sample_rate_has_no_slope_to_track(count):
     u = 4 + 2 * (-1.0) ** np.arange(count)
     with pytest.warns(bs.AccuracyWarning, match="rounded"):  # as two values alone must seem
         assert bs.moments(bs.Bursts(np.arange(count), u)).rms == pytest.approx(u.std())
+
+
+def test_the_plot_of_many_bursts_hides_no_spike():
+    rng = np.random.default_rng(0)
+    t = np.sort(rng.uniform(0, 10, 50_000))
+    u = np.sin(2 * np.pi * 20 * t) + 0.1 * rng.normal(size=len(t))
+    u[[1001, 30_002]] = 9.0, -7.0
+    with pytest.warns(bs.SpikeWarning):
+        average = bs.phase_average(bs.Bursts(t, u), frequency=20.0)
+    dots = average.plot(Figure().subplots()).get_lines()[0].get_ydata()
+    assert (dots.min(), dots.max(), len(dots) <= 20_000) == (-7.0, 9.0, True)

@@ -130,7 +130,8 @@ class PhaseAverage(Shown):
         ax, half = given_or_new(ax), 0.5 / len(self.phase)
         if show_bursts and self._points is not None:
             dots: Any = {"color": "0.6", "markersize": 1.5, "zorder": 1, "rasterized": True}
-            (at, velocity), (some, words) = self._points, thinned(self._points[1])
+            at, velocity = np.array(self._points)[:, np.argsort(self._points[0])]
+            some, words = thinned(velocity)
             ax.plot(at[some], velocity[some], ".", label=f"bursts{words}", **dots)
         # The first phase is drawn again at the end, where the cycle closes.
         phase = np.append(self.phase, 1)

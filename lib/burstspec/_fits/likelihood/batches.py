@@ -101,7 +101,8 @@ def log_likelihood(
     Memory is slower than arithmetic, so four steps are gathered and taken off `a` together, from
     two of its rows at a time. The 4 × 4 blocks on its diagonal are kept whole for that.
     """
-    size, free, total = ticks.shape[1], len(table) - 2, 0.0
+    size = ticks.shape[1]  # equals SIZE, but in two loops a constant gives slower machine code
+    free, total = len(table) - 2, 0.0
     a, entry, z = np.empty((SIZE, SIZE)), np.empty((SIZE, SIZE), np.uint32), np.empty(SIZE)
     rows, factors = np.empty((4, SIZE)), np.empty((4, SIZE))
     for b in range(len(ticks)):
