@@ -81,6 +81,7 @@ def test_delay_and_coherence_come_back_with_scipys_sign(coincident, delay):
 
 
 @pytest.mark.slow
+@pytest.mark.study
 def test_errors_match_the_scatter_over_seeds():
     rows = []
     for seed in range(60):

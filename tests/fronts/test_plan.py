@@ -14,6 +14,7 @@ def spots(seed, seconds):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "wanted"), [("mean", 0.01), ("rms", 0.07)])
+@pytest.mark.study
 def test_the_planned_duration_gives_the_wanted_error(name, wanted):
     plans = [bs.plan(spots(seed, 15), **{f"{name}_error": wanted}) for seed in range(3)]
     # One long record is cut into pieces, since `eddies` fixes the mean and rms of a whole one.

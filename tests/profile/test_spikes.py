@@ -115,11 +115,15 @@ def rms_after_despiking():
     reason="In a few dirty streams of a hundred, the rms stays over 20 % too high.",
 )
 @pytest.mark.filterwarnings("ignore::burstspec.SpikeWarning")
+@pytest.mark.slow
+@pytest.mark.study
 def test_a_broad_background_is_removed_from_every_dirty_stream():
     assert rms_after_despiking().max() < 1.2
 
 
 @pytest.mark.filterwarnings("ignore::burstspec.SpikeWarning")
+@pytest.mark.slow
+@pytest.mark.study
 def test_a_broad_background_is_removed_from_nearly_every_dirty_stream():
     ratios = rms_after_despiking()
     # `make trust` finds 3 % that are over 20 % high. Chance seldom makes that more than 6 in 100.
