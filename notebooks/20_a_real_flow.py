@@ -236,7 +236,7 @@ check("Its trusted range ends well before that", blinded.trusted_up_to, below=5,
 # less, and looks as plausible as ever. Only the dots warn of it. No two bursts there are closer
 # than 0.1 s, which is a whole period at 10 Hz, so they say little about the fastest eddies. The
 # left panel, with the same wind and the same rate, is the control: it too falls short at 8 Hz, but
-# by less. The long dead time also cuts the trusted range by a factor of ten, which is cautious,
+# by less. The long dead time also cuts the trusted range by over a factor of ten. That is cautious,
 # since the estimate stays within a quarter of the truth to nearly 1 Hz.
 #
 # ## Scatter or bias?
